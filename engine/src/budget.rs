@@ -1,0 +1,106 @@
+use std::time::{Duration, Instant};
+
+/// How long a computation may run. The default has no limit.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Budget {
+    deadline: Option<Instant>,
+}
+
+impl Budget {
+    /// A budget that is never spent.
+    pub const UNLIMITED: Self = Self { deadline: None };
+
+    /// A budget that is spent once `time` has passed from now.
+    pub fn with_timeout(time: Duration) -> Self {
+        Self { deadline: Instant::now().checked_add(time) }
+    }
+
+    /// Fails once the budget is spent.
+    pub fn check(&self) -> Result<(), Spent> {
+        match self.deadline {
+            Some(deadline) if Instant::now() >= deadline => Err(Spent),
+            _ => Ok(()),
+        }
+    }
+}
+
+/// The budget ran out before the answer was known.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("the budget ran out before the answer was known")]
+pub struct Spent;
+
+/// How a search ended. A spent budget says nothing about whether a solution exists.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[must_use]
+pub enum Outcome<T> {
+    /// There is a solution, and this is one.
+    Found(T),
+    /// There is provably no solution.
+    None,
+    /// The budget ran out first.
+    Spent,
+}
+
+impl<T> Outcome<T> {
+    /// Transforms the solution, if there is one.
+    pub fn map<U>(self, f: impl FnOnce(T) -> U) -> Outcome<U> {
+        self.decided().map(|found| found.map(f)).into()
+    }
+
+    /// The same information in a shape that suits the `?` operator.
+    pub fn decided(self) -> Result<Option<T>, Spent> {
+        match self {
+            Self::Found(solution) => Ok(Some(solution)),
+            Self::None => Ok(None),
+            Self::Spent => Err(Spent),
+        }
+    }
+}
+
+impl<T> From<Result<Option<T>, Spent>> for Outcome<T> {
+    fn from(result: Result<Option<T>, Spent>) -> Self {
+        match result {
+            Ok(Some(solution)) => Self::Found(solution),
+            Ok(None) => Self::None,
+            Err(Spent) => Self::Spent,
+        }
+    }
+}
+
+/// Counts the steps of an inner loop, and reads the clock only now and then.
+#[derive(Debug)]
+pub(crate) struct Meter {
+    budget: Budget,
+    steps: u64,
+    limit: u64,
+    next_check: u64,
+}
+
+impl Meter {
+    const STEPS_BETWEEN_CHECKS: u64 = 1 << 14;
+
+    pub(crate) fn new(budget: Budget) -> Self {
+        Self::limited(budget, u64::MAX)
+    }
+
+    /// A meter that is also spent after `limit` steps, however fast the machine is.
+    pub(crate) fn limited(budget: Budget, limit: u64) -> Self {
+        Self { budget, steps: 0, limit, next_check: limit.min(Self::STEPS_BETWEEN_CHECKS) }
+    }
+
+    pub(crate) fn steps(&self) -> u64 {
+        self.steps
+    }
+
+    #[inline]
+    pub(crate) fn tick(&mut self, steps: usize) -> Result<(), Spent> {
+        self.steps += steps as u64;
+        if self.steps < self.next_check { Ok(()) } else { self.check() }
+    }
+
+    #[cold]
+    fn check(&mut self) -> Result<(), Spent> {
+        self.next_check = self.limit.min(self.steps + Self::STEPS_BETWEEN_CHECKS);
+        if self.steps >= self.limit { Err(Spent) } else { self.budget.check() }
+    }
+}

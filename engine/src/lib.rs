@@ -1,0 +1,18 @@
+//! Basic conceptual graphs and the homomorphism solver of rdfhom.
+//!
+//! A graph is stored as a database would store it: nodes are dense numbers, and the relation nodes
+//! of one type are the rows of a [`Table`]. A question is a [`Pattern`], and a [`Problem`] looks for
+//! its homomorphisms into a [`Target`]. This crate knows no syntax and opens no file.
+
+mod budget;
+mod groups;
+mod pattern;
+mod solver;
+mod sort;
+mod table;
+
+pub use budget::{Budget, Outcome, Spent};
+pub use groups::Groups;
+pub use pattern::{Arg, Atom, Pattern, Target, UNBOUND, Var};
+pub use solver::{Matching, Problem, Strategy};
+pub use table::{Node, Selection, Table};

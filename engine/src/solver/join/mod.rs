@@ -1,0 +1,237 @@
+//! The search for a small pattern on a huge target: a worst-case optimal join.
+//!
+//! Variables are bound one at a time, along a pseudo-tree. A subtree that has no solution sends the
+//! search back to its parent, and is remembered under the images of its context. No subtree fails
+//! twice in one context, so a pattern whose contexts are small takes polynomial time.
+
+mod cursor;
+mod order;
+mod trie;
+
+use std::ops::ControlFlow;
+
+use hashbrown::HashSet;
+use smallvec::SmallVec;
+
+use self::order::Place;
+use self::trie::{Run, Tries};
+use super::Problem;
+use crate::budget::Meter;
+use crate::{Node, Spent, UNBOUND, Var};
+
+/// Failures are remembered for contexts up to this size, or the largest atom's if that is more.
+const WIDTH: usize = 3;
+
+/// About a gigabyte of remembered failures.
+const MOST_NOGOODS: usize = 1 << 24;
+
+/// A depth, followed by the images of its context.
+type Nogood = SmallVec<[u32; 4]>;
+
+/// A planned join. It can be run again with other images for its pinned variables.
+#[derive(Debug)]
+pub(crate) struct Join<'a> {
+    tries: Tries<'a>,
+    levels: Vec<Level>,
+    /// The deepest level whose other nodes can give another answer.
+    last_relevant: Option<u32>,
+    ground_atoms_hold: bool,
+    acyclic: bool,
+    images: Vec<Node>,
+    nogoods: HashSet<Nogood>,
+    /// The images of the injective variables above the current depth.
+    taken: HashSet<Node>,
+    solutions: u64,
+}
+
+#[derive(Debug)]
+struct Level {
+    place: Place,
+    pinned: bool,
+    injective: bool,
+    is_answer: bool,
+    /// Whether this variable or one below it in the tree is part of the answer.
+    relevant: bool,
+    previous_relevant: Option<u32>,
+    leader: Run,
+    /// The bounds of the nodes that are still to try.
+    remaining: (Node, Node),
+    solutions_at_entry: u64,
+}
+
+impl<'a> Join<'a> {
+    /// Plans a join that tells solutions apart by the images of `answer` only.
+    pub(crate) fn new(problem: &Problem<'a>, answer: &[Var]) -> Self {
+        let pattern = problem.pattern;
+        let widest_atom = pattern.atoms().map(|atom| atom.vars().count()).max().unwrap_or(0);
+        let places = order::arrange(problem, WIDTH.max(widest_atom.saturating_sub(1)));
+        let tries = Tries::new(problem, &places);
+        let acyclic = places.iter().all(|place| {
+            problem.pin(place.var).is_some()
+                || place.context.as_ref().is_some_and(|context| context.len() < widest_atom)
+        });
+
+        let mut in_answer: SmallVec<[bool; 16]> = SmallVec::from_elem(false, pattern.variables());
+        answer.iter().for_each(|&var| in_answer[var as usize] = true);
+        let level = |place: Place| Level {
+            pinned: problem.pin(place.var).is_some(),
+            injective: problem.is_injective(place.var),
+            is_answer: in_answer[place.var as usize],
+            relevant: in_answer[place.var as usize],
+            previous_relevant: None,
+            leader: (0, 0),
+            remaining: (0, 0),
+            solutions_at_entry: 0,
+            place,
+        };
+        let mut levels: Vec<Level> = places.into_iter().map(level).collect();
+        let mut ground = pattern.atoms().filter(|atom| atom.vars().next().is_none());
+        Self {
+            tries,
+            last_relevant: link_relevant(&mut levels),
+            levels,
+            ground_atoms_hold: ground.all(|a| problem.target.contains(a.relation, &a.image(&[]))),
+            acyclic,
+            images: problem.initial_images(),
+            nogoods: HashSet::new(),
+            taken: HashSet::new(),
+            solutions: 0,
+        }
+    }
+
+    /// Whether no context is larger than an atom, which makes the search quick.
+    pub(super) fn is_acyclic(&self) -> bool {
+        self.acyclic
+    }
+
+    /// Whether some context is too large for failures to be remembered.
+    pub(super) fn is_wide(&self) -> bool {
+        self.levels.iter().any(|level| !level.pinned && level.place.context.is_none())
+    }
+
+    /// Whether two solutions of one run can agree on the whole answer.
+    pub(super) fn may_repeat_answers(&self) -> bool {
+        self.levels.iter().any(|level| level.relevant && !level.is_answer && !level.pinned)
+    }
+
+    /// The first solution.
+    pub(super) fn first(&mut self, meter: &mut Meter) -> Result<Option<Vec<Node>>, Spent> {
+        let mut found = None;
+        self.run(meter, |images| {
+            found = Some(images.to_vec());
+            ControlFlow::Break(())
+        })?;
+        Ok(found)
+    }
+
+    /// Shows `visit` at least one solution for each answer, until it breaks.
+    pub(crate) fn run(
+        &mut self,
+        meter: &mut Meter,
+        mut visit: impl FnMut(&[Node]) -> ControlFlow<()>,
+    ) -> Result<(), Spent> {
+        if !self.ground_atoms_hold {
+            return Ok(());
+        }
+        self.nogoods.clear();
+        self.taken.clear();
+        let mut depth = 0;
+        loop {
+            // Every variable above `depth` is bound. Go down, or find the level to go on with.
+            let mut resume = if depth as usize == self.levels.len() {
+                self.solutions += 1;
+                if visit(&self.images).is_break() {
+                    return Ok(());
+                }
+                self.last_relevant
+            } else if self.enter(depth) {
+                Some(depth)
+            } else {
+                self.levels[depth as usize].place.parent
+            };
+            loop {
+                let Some(level) = resume else { return Ok(()) };
+                self.release(level, depth);
+                depth = level;
+                if self.advance(depth, meter)? {
+                    break;
+                }
+                resume = self.leave(depth);
+            }
+            depth += 1;
+        }
+    }
+
+    /// Starts on a level, unless it is known to fail in this context.
+    #[inline]
+    fn enter(&mut self, depth: u32) -> bool {
+        if !self.nogoods.is_empty() && self.nogood(depth).is_some_and(|n| self.nogoods.contains(&n))
+        {
+            return false;
+        }
+        let level = &mut self.levels[depth as usize];
+        let pin = self.images[level.place.var as usize];
+        level.remaining = if level.pinned { (pin, pin) } else { (0, UNBOUND - 1) };
+        level.solutions_at_entry = self.solutions;
+        level.leader = self.tries.open(depth);
+        true
+    }
+
+    /// Binds a level's variable to its next node, if there is one.
+    #[inline]
+    fn advance(&mut self, depth: u32, meter: &mut Meter) -> Result<bool, Spent> {
+        let level = &mut self.levels[depth as usize];
+        while let Some(node) = self.tries.next(depth, level.leader, level.remaining, meter)? {
+            level.remaining.0 = node + 1;
+            if !level.injective || self.taken.insert(node) {
+                self.images[level.place.var as usize] = node;
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Gives up an exhausted level, and says which to go on with.
+    #[inline]
+    fn leave(&mut self, depth: u32) -> Option<u32> {
+        let level = &self.levels[depth as usize];
+        if self.solutions > level.solutions_at_entry {
+            return level.previous_relevant;
+        }
+        let parent = level.place.parent;
+        if parent.is_some() && self.nogoods.len() < MOST_NOGOODS {
+            self.nogoods.extend(self.nogood(depth));
+        }
+        parent
+    }
+
+    /// Frees the nodes that the levels from `start` up to `end` have taken.
+    #[inline]
+    fn release(&mut self, start: u32, end: u32) {
+        if !self.taken.is_empty() {
+            for level in self.levels[start as usize..end as usize].iter().filter(|l| l.injective) {
+                self.taken.remove(&self.images[level.place.var as usize]);
+            }
+        }
+    }
+
+    /// The key under which a failure at `depth` is remembered. A leaf is cheaper to try again.
+    fn nogood(&self, depth: u32) -> Option<Nogood> {
+        let place = &self.levels[depth as usize].place;
+        let context = place.context.as_ref().filter(|_| place.has_children)?;
+        Some([depth].into_iter().chain(context.iter().map(|&v| self.images[v as usize])).collect())
+    }
+}
+
+/// Marks the levels above an answer variable, chains them, and returns the last.
+fn link_relevant(levels: &mut [Level]) -> Option<u32> {
+    for depth in (0..levels.len()).rev() {
+        if let (true, Some(parent)) = (levels[depth].relevant, levels[depth].place.parent) {
+            levels[parent as usize].relevant = true;
+        }
+    }
+    levels.iter_mut().zip(0..).fold(None, |previous, (level, depth)| {
+        level.previous_relevant = previous;
+        if level.relevant { Some(depth) } else { previous }
+    })
+}

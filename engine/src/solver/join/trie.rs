@@ -1,0 +1,118 @@
+//! Leapfrog intersection: the nodes that one variable can take, given those bound before it.
+
+use std::ops::Range;
+
+use smallvec::SmallVec;
+
+use super::cursor::Cursor;
+use super::order::Place;
+use crate::budget::Meter;
+use crate::solver::Problem;
+use crate::table::{Columns, prefix_range};
+use crate::{Arg, Groups, Node, Spent, UNBOUND};
+
+/// Each atom's rows as a trie whose levels follow the binding order.
+#[derive(Debug)]
+pub(super) struct Tries<'a> {
+    cursors: Vec<Cursor<'a>>,
+    /// For each depth, the atoms that hold its variable. Each is a run of cursors, one a table.
+    atoms: Groups<(u32, u32)>,
+}
+
+/// The cursors of one atom at one depth.
+pub(super) type Run = (u32, u32);
+
+fn span((start, end): Run) -> Range<usize> {
+    start as usize..end as usize
+}
+
+impl<'a> Tries<'a> {
+    pub(super) fn new(problem: &Problem<'a>, places: &[Place]) -> Self {
+        let mut depths: SmallVec<[u32; 8]> = SmallVec::from_elem(0, problem.pattern.variables());
+        places.iter().zip(0..).for_each(|(place, depth)| depths[place.var as usize] = depth);
+        let mut cursors = Vec::with_capacity(problem.pattern.len() * 2);
+        let mut runs: SmallVec<[(u32, Run); 8]> = SmallVec::new();
+
+        for atom in problem.pattern.atoms().filter(|atom| atom.vars().next().is_some()) {
+            let arity = atom.args.len();
+            let depth_of = |column: usize| atom.args[column].var().map(|var| depths[var as usize]);
+            let mut order: Columns = (0..arity).collect();
+            order.sort_by_key(|&column| depth_of(column));
+            let nodes = atom.args.iter().copied().filter_map(Arg::node);
+            let tables = problem.target.tables(atom.relation).iter().map(|table| {
+                let cells = table.index(&order);
+                (cells, prefix_range(cells, arity, nodes.clone()))
+            });
+            let tables: SmallVec<[_; 2]> = tables.filter(|(_, rows)| !rows.is_empty()).collect();
+
+            let (mut column, mut above) = (0, None);
+            for same in order.chunk_by(|&a, &b| depth_of(a) == depth_of(b)) {
+                let columns = column..column + same.len();
+                column = columns.end;
+                let Some(depth) = depth_of(same[0]) else { continue };
+                let first = cursors.len() as u32;
+                for ((cells, rows), table) in tables.iter().zip(0..) {
+                    let above = above.map(|above| above + table);
+                    cursors.push(Cursor::new(cells, arity, columns.clone(), rows.clone(), above));
+                }
+                runs.push((depth, (first, cursors.len() as u32)));
+                above = Some(first);
+            }
+        }
+        Self { cursors, atoms: Groups::new(places.len(), runs.iter().copied()) }
+    }
+
+    /// Starts on `depth` afresh, and returns the atom with the fewest rows, to lead the leapfrog.
+    #[inline]
+    pub(super) fn open(&mut self, depth: u32) -> Run {
+        let mut leader = (usize::MAX, (0, 0));
+        for &run in &self.atoms[depth] {
+            let mut rows = 0;
+            for cursor in span(run) {
+                if let Some(above) = self.cursors[cursor].above {
+                    let matches = self.cursors[above as usize].matches.clone();
+                    self.cursors[cursor].open(matches);
+                }
+                rows += self.cursors[cursor].len();
+            }
+            leader = leader.min((rows, run));
+        }
+        leader.1
+    }
+
+    /// The least node from `least` to `most` on which all atoms at `depth` agree.
+    #[inline]
+    pub(super) fn next(
+        &mut self,
+        depth: u32,
+        leader: Run,
+        (mut least, most): (Node, Node),
+        meter: &mut Meter,
+    ) -> Result<Option<Node>, Spent> {
+        let (atoms, cursors) = (&self.atoms[depth], &mut self.cursors);
+        let seek = |cursors: &mut [Cursor], least| {
+            cursors.iter_mut().fold(UNBOUND, |found, cursor| found.min(cursor.seek(least)))
+        };
+        'candidates: while least <= most {
+            meter.tick(atoms.len())?;
+            let node = seek(&mut cursors[span(leader)], least);
+            if node > most {
+                break;
+            }
+            for &run in atoms.iter().filter(|&&run| run != leader) {
+                least = seek(&mut cursors[span(run)], node);
+                if least > node {
+                    continue 'candidates;
+                }
+            }
+            let accepts = |&run| {
+                cursors[span(run)].iter_mut().fold(false, |any, cursor| cursor.accept(node) | any)
+            };
+            if atoms.iter().all(accepts) {
+                return Ok(Some(node));
+            }
+            least = node + 1;
+        }
+        Ok(None)
+    }
+}

@@ -1,0 +1,137 @@
+//! Sorting and merging flat rows.
+//!
+//! Nothing here uses rayon: indexes are sorted inside a `OnceLock`, where a stolen task that wants
+//! the same index would deadlock.
+
+use crate::Node;
+
+/// Calls `$fixed::<N>` for the common arities, whose rows compile to plain arrays.
+macro_rules! by_arity {
+    ($arity:expr, $fixed:ident($($argument:expr),*), $other:expr) => {
+        match $arity {
+            1 => $fixed::<1>($($argument),*),
+            2 => $fixed::<2>($($argument),*),
+            3 => $fixed::<3>($($argument),*),
+            4 => $fixed::<4>($($argument),*),
+            _ => $other,
+        }
+    };
+}
+
+/// Sorts rows and removes repeats.
+pub(crate) fn sort_distinct(arity: usize, cells: Vec<Node>) -> Vec<Node> {
+    by_arity!(arity, sort_fixed(cells), {
+        let mut rows: Vec<&[Node]> = cells.chunks_exact(arity).collect();
+        rows.sort_unstable();
+        rows.dedup();
+        rows.concat()
+    })
+}
+
+/// Rearranges the columns of sorted rows as `order` lists them, and sorts the result.
+pub(crate) fn reorder(cells: &[Node], order: &[usize]) -> Vec<Node> {
+    by_arity!(order.len(), reorder_fixed(cells, order), {
+        let rows = cells.chunks_exact(order.len());
+        sort_distinct(order.len(), rows.flat_map(|row| order.iter().map(|&c| row[c])).collect())
+    })
+}
+
+/// Merges the sorted rows of `other` into those of `cells`, in place.
+pub(crate) fn merge(arity: usize, cells: &mut Vec<Node>, other: &[Node]) {
+    by_arity!(arity, merge_fixed(cells, other), {
+        cells.extend_from_slice(other);
+        *cells = sort_distinct(arity, std::mem::take(cells));
+    })
+}
+
+fn sort_fixed<const N: usize>(mut cells: Vec<Node>) -> Vec<Node> {
+    let rows = cells.as_chunks_mut::<N>().0;
+    if !rows.is_sorted() {
+        match counting_sort(rows.iter().copied(), 0) {
+            Some(mut sorted) => {
+                sorted.chunk_by_mut(|a, b| a[0] == b[0]).for_each(sort_by_comparing);
+                cells = sorted.into_flattened();
+            }
+            None => sort_by_comparing(rows),
+        }
+    }
+    let rows = cells.as_chunks_mut::<N>().0;
+    let mut kept = rows.len().min(1);
+    for next in 1..rows.len() {
+        let row = rows[next];
+        let differs = row != rows[kept - 1];
+        rows[kept] = row;
+        kept += usize::from(differs);
+    }
+    cells.truncate(kept * N);
+    cells
+}
+
+fn reorder_fixed<const N: usize>(cells: &[Node], order: &[usize]) -> Vec<Node> {
+    let order: [usize; N] = std::array::from_fn(|column| order[column]);
+    let permuted = cells.as_chunks::<N>().0.iter().map(|row| order.map(|column| row[column]));
+    // Stable passes leave the longest ascending tail of `order` sorted for free.
+    let last_pass = (0..N - 1).rfind(|&column| order[column] > order[column + 1]).unwrap_or(0);
+    let by_counting = counting_sort(permuted.clone(), last_pass).and_then(|rows| {
+        (0..last_pass).rev().try_fold(rows, |rows, c| counting_sort(rows.iter().copied(), c))
+    });
+    let rows = by_counting.unwrap_or_else(|| {
+        let mut rows: Vec<_> = permuted.collect();
+        sort_by_comparing(&mut rows);
+        rows
+    });
+    rows.into_flattened()
+}
+
+fn merge_fixed<const N: usize>(cells: &mut Vec<Node>, other: &[Node]) {
+    let mut left = cells.len() / N;
+    cells.reserve_exact(other.len());
+    cells.resize(cells.len() + other.len(), 0);
+    let rows = cells.as_chunks_mut::<N>().0;
+    let mut write = rows.len();
+    for new in other.as_chunks::<N>().0.iter().rev() {
+        while left > 0 && key(&rows[left - 1]) > key(new) {
+            (left, write) = (left - 1, write - 1);
+            rows[write] = rows[left];
+        }
+        if left == 0 || rows[left - 1] != *new {
+            write -= 1;
+            rows[write] = *new;
+        }
+    }
+    // Rows that both sides had leave a gap.
+    cells.drain(left * N..write * N);
+}
+
+/// A row as one integer that compares as the row does.
+#[inline]
+fn key<const N: usize>(row: &[Node; N]) -> u128 {
+    row.iter().fold(0, |key, &node| key << 32 | u128::from(node))
+}
+
+fn sort_by_comparing<const N: usize>(rows: &mut [[Node; N]]) {
+    rows.sort_unstable_by_key(key);
+}
+
+/// A stable sort by one column, or `None` when its values are too sparse for counting to pay.
+fn counting_sort<const N: usize>(
+    rows: impl ExactSizeIterator<Item = [Node; N]> + Clone,
+    column: usize,
+) -> Option<Vec<[Node; N]>> {
+    let largest = rows.clone().map(|row| row[column] as usize).max()?;
+    if largest > rows.len() * 16 {
+        return None;
+    }
+    let mut next = vec![0u32; largest + 2];
+    rows.clone().for_each(|row| next[row[column] as usize + 1] += 1);
+    for value in 1..next.len() {
+        next[value] += next[value - 1];
+    }
+    let mut sorted = vec![[0; N]; rows.len()];
+    rows.for_each(|row| {
+        let slot = &mut next[row[column] as usize];
+        sorted[*slot as usize] = row;
+        *slot += 1;
+    });
+    Some(sorted)
+}

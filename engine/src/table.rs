@@ -1,0 +1,249 @@
+use std::ops::Range;
+use std::slice::ChunksExact;
+use std::sync::OnceLock;
+
+use smallvec::SmallVec;
+
+use crate::sort;
+
+/// A node of a target graph. Nodes are dense numbers; what they stand for is the caller's business.
+pub type Node = u32;
+
+/// Column numbers, in the order in which an index sorts by them.
+pub(crate) type Columns = SmallVec<[usize; 4]>;
+
+/// The relation nodes of one type: a sorted set of rows, stored flat.
+///
+/// Other sort orders are built on first use and kept until the table changes.
+#[derive(Debug)]
+pub struct Table {
+    arity: usize,
+    cells: Vec<Node>,
+    indexes: OnceLock<Box<Index>>,
+}
+
+/// A link of an append-only list, which lets threads share indexes without a lock.
+#[derive(Debug)]
+struct Index {
+    order: Columns,
+    cells: OnceLock<Vec<Node>>,
+    next: OnceLock<Box<Index>>,
+}
+
+impl Table {
+    /// A table with no rows.
+    pub fn new(arity: usize) -> Self {
+        Self::from_cells(arity, Vec::new())
+    }
+
+    /// The table whose rows stand one after another in `cells`, in any order and with repeats.
+    ///
+    /// # Panics
+    ///
+    /// If `arity` is zero or does not divide the number of cells.
+    pub fn from_cells(arity: usize, cells: Vec<Node>) -> Self {
+        assert!(arity > 0 && cells.len().is_multiple_of(arity), "cells must form whole rows");
+        Self { arity, cells: sort::sort_distinct(arity, cells), indexes: OnceLock::new() }
+    }
+
+    /// The table of `rows`, which may come in any order and with repeats.
+    pub fn from_rows<const N: usize>(rows: Vec<[Node; N]>) -> Self {
+        Self::from_cells(N, rows.into_flattened())
+    }
+
+    /// The number of columns.
+    pub fn arity(&self) -> usize {
+        self.arity
+    }
+
+    /// The number of rows.
+    pub fn len(&self) -> usize {
+        self.cells.len() / self.arity
+    }
+
+    /// Whether there are no rows.
+    pub fn is_empty(&self) -> bool {
+        self.cells.is_empty()
+    }
+
+    /// The rows in ascending order.
+    pub fn rows(&self) -> ChunksExact<'_, Node> {
+        self.cells.chunks_exact(self.arity)
+    }
+
+    /// The row at `position` in ascending order.
+    pub fn row(&self, position: usize) -> &[Node] {
+        &self.cells[position * self.arity..][..self.arity]
+    }
+
+    /// The rows in ascending order, as arrays.
+    ///
+    /// # Panics
+    ///
+    /// If `N` is not the arity.
+    pub fn as_rows<const N: usize>(&self) -> &[[Node; N]] {
+        assert_eq!(N, self.arity, "the arity must match");
+        self.cells.as_chunks().0
+    }
+
+    /// The cells of the rows, in ascending order.
+    pub fn into_cells(self) -> Vec<Node> {
+        self.cells
+    }
+
+    /// Where `row` stands in ascending order.
+    pub fn position(&self, row: &[Node]) -> Option<usize> {
+        let position = partition_point(0..self.len(), |position| self.row(position) < row);
+        (position < self.len() && self.row(position) == row).then_some(position)
+    }
+
+    /// Whether `row` is a row of the table.
+    pub fn contains(&self, row: &[Node]) -> bool {
+        self.position(row).is_some()
+    }
+
+    /// Adds the rows of `other`, without a second copy of this table in memory.
+    ///
+    /// # Panics
+    ///
+    /// If the arities differ.
+    pub fn merge(&mut self, other: &Table) {
+        assert_eq!(self.arity, other.arity, "the arity must match");
+        if !other.is_empty() {
+            self.indexes.take();
+            sort::merge(self.arity, &mut self.cells, &other.cells);
+        }
+    }
+
+    /// Removes the rows that `other` has.
+    pub fn subtract(&mut self, other: &Table) {
+        let mut next = 0;
+        self.retain(|row| {
+            next = gallop(next..other.len(), |position| other.row(position) < row);
+            next == other.len() || other.row(next) != row
+        });
+    }
+
+    /// Keeps the rows that `keep` accepts, asking in ascending order.
+    pub fn retain(&mut self, mut keep: impl FnMut(&[Node]) -> bool) {
+        let (arity, mut kept) = (self.arity, 0);
+        for start in (0..self.cells.len()).step_by(arity) {
+            if keep(&self.cells[start..start + arity]) {
+                if kept < start {
+                    self.cells.copy_within(start..start + arity, kept);
+                }
+                kept += arity;
+            }
+        }
+        if kept < self.cells.len() {
+            self.cells.truncate(kept);
+            self.indexes.take();
+        }
+    }
+
+    /// The rows that agree with `filter` wherever it holds a node, found through an index.
+    pub fn select(&self, filter: &[Option<Node>]) -> Selection<'_> {
+        let mut order: Columns = (0..self.arity).collect();
+        order.sort_by_key(|&column| filter[column].is_none());
+        let cells = self.index(&order);
+        let rows = prefix_range(cells, self.arity, filter.iter().flatten().copied());
+        let rows = cells[rows.start * self.arity..rows.end * self.arity].chunks_exact(self.arity);
+        Selection { order, rows }
+    }
+
+    /// The cells with their columns rearranged as `order` lists them, sorted.
+    pub(crate) fn index(&self, order: &[usize]) -> &[Node] {
+        if order.is_sorted() {
+            return &self.cells;
+        }
+        let mut link = &self.indexes;
+        loop {
+            let index = link.get_or_init(|| {
+                let (cells, next) = Default::default();
+                Box::new(Index { order: order.into(), cells, next })
+            });
+            if *index.order == *order {
+                return index.cells.get_or_init(|| sort::reorder(&self.cells, order));
+            }
+            link = &index.next;
+        }
+    }
+}
+
+impl Clone for Table {
+    fn clone(&self) -> Self {
+        Self { arity: self.arity, cells: self.cells.clone(), indexes: OnceLock::new() }
+    }
+}
+
+impl PartialEq for Table {
+    fn eq(&self, other: &Self) -> bool {
+        self.arity == other.arity && self.cells == other.cells
+    }
+}
+
+impl Eq for Table {}
+
+/// The rows that [`Table::select`] found, with their columns in the table's order.
+#[derive(Clone, Debug)]
+pub struct Selection<'a> {
+    order: Columns,
+    rows: ChunksExact<'a, Node>,
+}
+
+impl Iterator for Selection<'_> {
+    type Item = SmallVec<[Node; 4]>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let indexed = self.rows.next()?;
+        let mut row = SmallVec::from_slice(indexed);
+        for (&column, &node) in self.order.iter().zip(indexed) {
+            row[column] = node;
+        }
+        Some(row)
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.rows.size_hint()
+    }
+}
+
+impl ExactSizeIterator for Selection<'_> {}
+
+/// The sorted rows that begin with `prefix`.
+pub(crate) fn prefix_range(
+    cells: &[Node],
+    arity: usize,
+    prefix: impl Iterator<Item = Node>,
+) -> Range<usize> {
+    prefix.enumerate().fold(0..cells.len() / arity, |rows, (column, node)| {
+        let start = partition_point(rows.clone(), |row| cells[row * arity + column] < node);
+        start..gallop(start..rows.end, |row| cells[row * arity + column] == node)
+    })
+}
+
+/// The first position in `range` where `before` is false, given that it is true up to there.
+#[inline]
+pub(crate) fn partition_point(range: Range<usize>, before: impl Fn(usize) -> bool) -> usize {
+    let (mut base, mut size) = (range.start, range.len());
+    if size == 0 {
+        return base;
+    }
+    while size > 1 {
+        let half = size / 2;
+        base = std::hint::select_unpredictable(before(base + half), base + half, base);
+        size -= half;
+    }
+    base + usize::from(before(base))
+}
+
+/// As [`partition_point`], in time logarithmic in the distance from the start of `range`.
+#[inline]
+pub(crate) fn gallop(range: Range<usize>, before: impl Fn(usize) -> bool) -> usize {
+    let (mut start, mut step) = (range.start, 1);
+    while start + step <= range.end && before(start + step - 1) {
+        start += step;
+        step *= 4;
+    }
+    partition_point(start..range.end.min(start + step - 1), before)
+}
