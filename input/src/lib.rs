@@ -1,0 +1,13 @@
+//! Opens files as people have them, and hands on UTF-8 text.
+//!
+//! Every reader of rdfhom gets its text from an [`Input`], so compression, byte-order marks and
+//! encodings are dealt with once, and every fault is reported by one [`InputError`].
+
+mod decode;
+mod error;
+mod input;
+pub mod xml;
+
+pub use decode::Encoding;
+pub use error::{InputError, Position};
+pub use input::{DEFAULT_BASE, Input};
