@@ -1,0 +1,182 @@
+use std::collections::BTreeMap;
+
+use oxrdf::{BlankNode, NamedNode, NamedOrBlankNode, Term, TermRef};
+use rdfhom_engine::Node;
+
+use crate::interner::Interner;
+use crate::{Kind, LiteralText, vocab};
+
+/// Numbers RDF terms densely, in order of arrival. Each is kept as canonical N-Triples text.
+#[derive(Clone, Debug)]
+pub struct Dictionary {
+    texts: Interner,
+    kinds: Vec<Kind>,
+    /// The parts of each triple term. They always have smaller numbers than the whole.
+    triple_terms: BTreeMap<Node, [Node; 3]>,
+    minted: u64,
+}
+
+impl Default for Dictionary {
+    fn default() -> Self {
+        let texts = Interner::with_capacity(64, 4096);
+        let mut terms = Self { texts, kinds: Vec::new(), triple_terms: BTreeMap::new(), minted: 0 };
+        for (namespace, local) in vocab::TERMS {
+            terms.intern_iri(&format!("{namespace}{local}"));
+        }
+        terms
+    }
+}
+
+impl Dictionary {
+    /// One more than the largest number in use. The terms of [`vocab`] are always present.
+    #[expect(clippy::len_without_is_empty)]
+    pub fn len(&self) -> usize {
+        self.kinds.len()
+    }
+
+    /// Every number in use.
+    pub fn nodes(&self) -> std::ops::Range<Node> {
+        0..self.len() as Node
+    }
+
+    /// The term in N-Triples syntax.
+    #[inline]
+    pub fn text(&self, node: Node) -> &str {
+        self.texts.text(node)
+    }
+
+    #[inline]
+    pub(crate) fn bytes(&self, node: Node) -> &[u8] {
+        self.texts.bytes(node)
+    }
+
+    /// The kind of the term.
+    #[inline]
+    pub fn kind(&self, node: Node) -> Kind {
+        self.kinds[node as usize]
+    }
+
+    /// The IRI, if the term is one.
+    pub fn iri(&self, node: Node) -> Option<&str> {
+        let text = self.text(node);
+        (self.kind(node) == Kind::Iri).then(|| &text[1..text.len() - 1])
+    }
+
+    /// The literal, if the term is one.
+    pub fn literal(&self, node: Node) -> Option<LiteralText<'_>> {
+        LiteralText::parse(self.text(node))
+    }
+
+    /// The subject, predicate and object, if the term is a triple term.
+    pub fn parts(&self, node: Node) -> Option<[Node; 3]> {
+        self.triple_terms.get(&node).copied()
+    }
+
+    /// Every triple term with its parts, inner ones first.
+    pub fn triple_terms(&self) -> impl DoubleEndedIterator<Item = (Node, [Node; 3])> {
+        self.triple_terms.iter().map(|(&node, &parts)| (node, parts))
+    }
+
+    /// Whether RDF allows the triple, as opposed to generalized RDF.
+    #[inline]
+    pub fn is_legal(&self, [subject, predicate, _]: [Node; 3]) -> bool {
+        matches!(self.kind(subject), Kind::Iri | Kind::Blank) && self.kind(predicate) == Kind::Iri
+    }
+
+    /// The number of the term that `text` spells in canonical N-Triples.
+    pub fn get(&self, text: &str) -> Option<Node> {
+        self.texts.find(Interner::hash(text.as_bytes()), text.as_bytes())
+    }
+
+    /// The number of an IRI.
+    pub fn get_iri(&self, iri: &str) -> Option<Node> {
+        self.get(&format!("<{iri}>"))
+    }
+
+    /// Numbers a term, taking the labels of blank nodes as they are.
+    pub fn intern(&mut self, term: TermRef<'_>) -> Node {
+        match term {
+            TermRef::Triple(triple) => {
+                let parts = [
+                    triple.subject.as_ref().into(),
+                    (&triple.predicate).into(),
+                    (&triple.object).into(),
+                ];
+                let parts = parts.map(|part| self.intern(part));
+                self.intern_triple_term(parts)
+            }
+            _ => self.intern_text(&term.to_string()),
+        }
+    }
+
+    /// Numbers an IRI, which the caller knows to be valid.
+    pub fn intern_iri(&mut self, iri: &str) -> Node {
+        self.intern_text(&["<", iri, ">"].concat())
+    }
+
+    /// Numbers an IRI, blank node or literal that the caller knows to be canonical N-Triples.
+    pub fn intern_text(&mut self, text: &str) -> Node {
+        self.intern_hashed(Interner::hash(text.as_bytes()), text)
+    }
+
+    #[inline]
+    pub(crate) fn intern_hashed(&mut self, hash: u32, text: &str) -> Node {
+        let node = self.texts.intern(hash, text);
+        if node as usize == self.kinds.len() {
+            self.kinds.push(Kind::of(text));
+        }
+        node
+    }
+
+    /// Numbers the triple term with these parts, which must make a legal triple.
+    pub fn intern_triple_term(&mut self, parts: [Node; 3]) -> Node {
+        let [subject, predicate, object] = parts.map(|part| self.text(part));
+        let node = self.intern_text(&format!("<<( {subject} {predicate} {object} )>>"));
+        self.triple_terms.insert(node, parts);
+        node
+    }
+
+    /// Numbers a term of another dictionary, taking the labels of blank nodes as they are.
+    pub fn import(&mut self, other: &Dictionary, node: Node) -> Node {
+        match other.kind(node) == Kind::Triple {
+            true => self.intern(other.term(node).as_ref()),
+            false => self.intern_text(other.text(node)),
+        }
+    }
+
+    /// A blank node that is new here, labelled with `stem` and a number.
+    pub fn mint_blank(&mut self, stem: &str) -> Node {
+        loop {
+            self.minted += 1;
+            let (next, text) = (self.len(), format!("_:{stem}{}", self.minted));
+            if self.intern_text(&text) as usize == next {
+                return next as Node;
+            }
+        }
+    }
+
+    /// The term as oxrdf has it.
+    pub fn term(&self, node: Node) -> Term {
+        if let Some(iri) = self.iri(node) {
+            NamedNode::new_unchecked(iri).into()
+        } else if let Some(literal) = self.literal(node) {
+            literal.to_literal().into()
+        } else if let Some(triple) = self.parts(node).and_then(|parts| self.triple(parts)) {
+            triple.into()
+        } else {
+            BlankNode::new_unchecked(&self.text(node)[2..]).into()
+        }
+    }
+
+    /// The triple as oxrdf has it, if it is legal.
+    pub fn triple(&self, [subject, predicate, object]: [Node; 3]) -> Option<oxrdf::Triple> {
+        let subject = NamedOrBlankNode::try_from(self.term(subject)).ok()?;
+        let predicate = NamedNode::new_unchecked(self.iri(predicate)?);
+        Some(oxrdf::Triple::new(subject, predicate, self.term(object)))
+    }
+
+    /// The triple as three terms, which need not make a legal triple.
+    pub fn generalized(&self, triple: [Node; 3]) -> crate::GeneralizedTriple {
+        triple.map(|node| self.term(node))
+    }
+}

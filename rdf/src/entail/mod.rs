@@ -1,0 +1,103 @@
+//! Entailment: a consistent graph entails another when that maps into its closure.
+
+mod cases;
+mod clash;
+mod equality;
+mod model;
+mod question;
+mod spaces;
+mod values;
+mod verdict;
+
+use rayon::prelude::*;
+use rdfhom_engine::{Matching, Node, Problem, Target};
+
+use self::cases::Cases;
+pub use self::clash::{Clash, ClashKind};
+pub(crate) use self::model::{Model, Purpose};
+use self::question::Question;
+pub use self::verdict::{Consistency, Entailment, Match, Mismatch};
+use crate::{Graph, Reasoner, Unknown};
+
+pub(crate) fn check(reasoner: &Reasoner, graph: Graph) -> Result<Consistency, Unknown> {
+    let reasoner = reasoner.clone().with_inconsistency_ignored(false);
+    let mut model = Model::new(&reasoner, graph, &[], Purpose::Entailment);
+    model.settle()?;
+    Ok(clashes(&model)?.map_or(Consistency::Consistent, Consistency::Inconsistent))
+}
+
+pub(crate) fn entails(
+    reasoner: &Reasoner,
+    mut premise: Graph,
+    conclusion: &Graph,
+) -> Result<Entailment, Unknown> {
+    let question = Question::new(conclusion, &mut premise.terms);
+    let mut model = Model::new(reasoner, premise, &question.terms(), Purpose::Entailment);
+    model.settle()?;
+    if let Some(clashes) = clashes(&model)? {
+        return Ok(Entailment::Inconsistent(clashes));
+    }
+    let matching = ask(&model, &question)?;
+    if matching.unmatched.is_empty() {
+        return Ok(Entailment::Entailed(describe(&model, &question, &matching.images)));
+    }
+
+    let mut example = None;
+    let mut holds = |case: &Model| {
+        if case.is_inconsistent() {
+            return Ok(true);
+        }
+        let matching = ask(case, &question)?;
+        if matching.unmatched.is_empty() {
+            example.get_or_insert_with(|| describe(case, &question, &matching.images));
+        }
+        Ok(matching.unmatched.is_empty())
+    };
+    Ok(match (Cases::always(&model, &mut holds)?, example) {
+        (true, Some(example)) => Entailment::Entailed(Match { by_cases: true, ..example }),
+        _ => {
+            let components =
+                matching.unmatched.iter().map(|atoms| question.triples(atoms)).collect();
+            Entailment::NotEntailed(Mismatch { components })
+        }
+    })
+}
+
+/// Why a settled model is inconsistent, outright or in every case.
+fn clashes(model: &Model) -> Result<Option<Vec<Clash>>, Unknown> {
+    if model.is_inconsistent() || model.reasoner.ignore_inconsistency {
+        return Ok(model.is_inconsistent().then(|| model.describe_clashes()));
+    }
+    let mut example = None;
+    let mut clashes = |case: &Model| {
+        if case.is_inconsistent() && example.is_none() {
+            example = case.describe_clashes().into_iter().next();
+        }
+        Ok(case.is_inconsistent())
+    };
+    let always = Cases::always(model, &mut clashes)?;
+    Ok(example.filter(|_| always).map(|clash| vec![Clash { kind: ClashKind::EveryCase, ..clash }]))
+}
+
+/// Matches the question. Either some component is unmatched, or all are matched.
+fn ask(model: &Model, question: &Question) -> Result<Matching, Unknown> {
+    let (pattern, triple_terms) =
+        (question.pattern(|node| model.representative(node)), model.triple_terms());
+    let target = Target::new([&model.graph.triples, &triple_terms]);
+    let matching =
+        Problem::new(&pattern, &target).with_budget(model.reasoner.budget).match_components();
+    match matching.unmatched.is_empty() && !matching.undecided.is_empty() {
+        true => Err(Unknown::Timeout),
+        false => Ok(matching),
+    }
+}
+
+fn describe(model: &Model, question: &Question, images: &[Node]) -> Match {
+    let pair = |(&node, &image): (&Node, &Node)| {
+        Some((question.graph.terms.term(node).try_into().ok()?, model.graph.terms.term(image)))
+    };
+    Match {
+        mapping: question.variables.par_iter().zip(images).filter_map(pair).collect(),
+        by_cases: false,
+    }
+}

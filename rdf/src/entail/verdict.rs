@@ -1,0 +1,55 @@
+use oxrdf::{BlankNode, Term};
+
+use super::Clash;
+use crate::{GeneralizedTriple, Unknown};
+
+/// Whether a premise entails a conclusion.
+#[derive(Clone, Debug)]
+#[must_use]
+pub enum Entailment {
+    /// It does.
+    Entailed(Match),
+    /// It does not.
+    NotEntailed(Mismatch),
+    /// The premise is inconsistent, so it entails everything.
+    Inconsistent(Vec<Clash>),
+    /// A budget ran out.
+    Unknown(Unknown),
+}
+
+impl Entailment {
+    /// Whether the conclusion is known to follow from a consistent premise.
+    pub fn is_entailed(&self) -> bool {
+        matches!(self, Self::Entailed(_))
+    }
+}
+
+/// How a conclusion maps into the closure of its premise.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Match {
+    /// The image of each blank node of the conclusion.
+    pub mapping: Vec<(BlankNode, Term)>,
+    /// Whether the images depend on which value some term has. The mapping is then that of one case.
+    pub by_cases: bool,
+}
+
+/// The part of a conclusion that has no match in the closure of its premise.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Mismatch {
+    /// Each is a ground triple, or triples that blank nodes connect and that cannot match together.
+    pub components: Vec<Vec<GeneralizedTriple>>,
+}
+
+/// Whether a graph has a model.
+#[derive(Clone, Debug)]
+#[must_use]
+pub enum Consistency {
+    /// It has.
+    Consistent,
+    /// It has none, for these reasons.
+    Inconsistent(Vec<Clash>),
+    /// A budget ran out.
+    Unknown(Unknown),
+}

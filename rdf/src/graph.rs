@@ -1,0 +1,138 @@
+use bitvec::vec::BitVec;
+use oxrdf::{Term, TripleRef};
+use rdfhom_engine::{Node, Table};
+
+use crate::{Dictionary, Prefixes, vocab};
+
+/// A subject, a predicate and an object, each of which may be any kind of term.
+pub type GeneralizedTriple = [Term; 3];
+
+/// An RDF graph: a set of generalized triples over a dictionary of terms.
+///
+/// It is the basic graph with one ternary relation type, so the solver works on it as it stands.
+#[derive(Clone, Debug)]
+pub struct Graph {
+    pub(crate) terms: Dictionary,
+    pub(crate) triples: Table,
+    pub(crate) prefixes: Prefixes,
+}
+
+impl Default for Graph {
+    fn default() -> Self {
+        Self::from_parts(Dictionary::default(), Table::new(3), Prefixes::default())
+    }
+}
+
+impl Graph {
+    /// The number of triples.
+    pub fn len(&self) -> usize {
+        self.triples.len()
+    }
+
+    /// Whether there are no triples.
+    pub fn is_empty(&self) -> bool {
+        self.triples.is_empty()
+    }
+
+    /// The triples, grouped by subject.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = GeneralizedTriple> {
+        self.rows().iter().map(|&triple| self.terms.generalized(triple))
+    }
+
+    /// Whether the graph holds `triple`, with the same labels on its blank nodes.
+    pub fn contains<'a>(&self, triple: impl Into<TripleRef<'a>>) -> bool {
+        let TripleRef { subject, predicate, object } = triple.into();
+        let nodes = [subject.into(), predicate.into(), object].map(|term| match term {
+            oxrdf::TermRef::Triple(triple) => self.terms.get(&format!("<<( {triple} )>>")),
+            _ => self.terms.get(&term.to_string()),
+        });
+        matches!(nodes, [Some(s), Some(p), Some(o)] if self.triples.contains(&[s, p, o]))
+    }
+
+    /// The legal triples, as an oxrdf graph.
+    pub fn to_oxrdf(&self) -> oxrdf::Graph {
+        self.rows().iter().filter_map(|&triple| self.terms.triple(triple)).collect()
+    }
+
+    /// The prefixes that the graph's files declared.
+    pub fn prefixes(&self) -> &Prefixes {
+        &self.prefixes
+    }
+
+    /// The ontologies that the graph imports with `owl:imports`, but says nothing about.
+    pub fn missing_imports(&self) -> Vec<&str> {
+        let imports = self.rows().iter().filter(|triple| triple[1] == vocab::IMPORTS);
+        let described = |node| self.triples.select(&[Some(node), None, None]).len() > 0;
+        let missing = imports.map(|triple| triple[2]).filter(|&node| !described(node));
+        let missing = Table::from_cells(1, missing.collect()).into_cells();
+        missing.into_iter().filter_map(|node| self.terms.iri(node)).collect()
+    }
+}
+
+/// The graph as numbers. This is for the crates of rdfhom, and no part of its stable interface.
+#[doc(hidden)]
+impl Graph {
+    pub fn from_parts(terms: Dictionary, triples: Table, prefixes: Prefixes) -> Self {
+        Self { terms, triples, prefixes }
+    }
+
+    pub fn into_parts(self) -> (Dictionary, Table, Prefixes) {
+        (self.terms, self.triples, self.prefixes)
+    }
+
+    pub fn terms(&self) -> &Dictionary {
+        &self.terms
+    }
+
+    pub fn table(&self) -> &Table {
+        &self.triples
+    }
+
+    pub fn rows(&self) -> &[[Node; 3]] {
+        self.triples.as_rows()
+    }
+
+    /// For each term, whether it stands in a triple or in a triple term that does.
+    pub fn used_terms(&self) -> BitVec {
+        let mut used = vec![false; self.terms.len()];
+        self.rows().as_flattened().iter().for_each(|&node| used[node as usize] = true);
+        for (node, parts) in self.terms.triple_terms().rev() {
+            if used[node as usize] {
+                parts.into_iter().for_each(|part| used[part as usize] = true);
+            }
+        }
+        used.into_iter().collect()
+    }
+}
+
+impl<'a> FromIterator<TripleRef<'a>> for Graph {
+    fn from_iter<I: IntoIterator<Item = TripleRef<'a>>>(triples: I) -> Self {
+        let mut terms = Dictionary::default();
+        let row = |t: TripleRef| {
+            [t.subject.into(), t.predicate.into(), t.object].map(|t| terms.intern(t))
+        };
+        let triples = Table::from_rows(triples.into_iter().map(row).collect());
+        Self::from_parts(terms, triples, Prefixes::default())
+    }
+}
+
+impl FromIterator<GeneralizedTriple> for Graph {
+    fn from_iter<I: IntoIterator<Item = GeneralizedTriple>>(triples: I) -> Self {
+        let mut terms = Dictionary::default();
+        let row = |triple: GeneralizedTriple| triple.map(|term| terms.intern(term.as_ref()));
+        let triples = Table::from_rows(triples.into_iter().map(row).collect());
+        Self::from_parts(terms, triples, Prefixes::default())
+    }
+}
+
+impl From<&oxrdf::Graph> for Graph {
+    fn from(graph: &oxrdf::Graph) -> Self {
+        graph.iter().collect()
+    }
+}
+
+impl From<&Graph> for Graph {
+    fn from(graph: &Graph) -> Self {
+        graph.clone()
+    }
+}

@@ -1,0 +1,30 @@
+//! RDF for rdfhom: input and output, datatypes, and the entailment regimes.
+
+mod axioms;
+mod closure;
+mod datatype;
+mod dictionary;
+mod entail;
+mod graph;
+mod interner;
+mod prefixes;
+mod read;
+mod reasoner;
+mod regime;
+mod syntax;
+mod term;
+pub mod vocab;
+mod write;
+
+pub use axioms::is_membership_property;
+pub use datatype::{Datatypes, UnknownDatatype};
+pub use dictionary::Dictionary;
+pub use entail::{Clash, ClashKind, Consistency, Entailment, Match, Mismatch};
+pub use graph::{GeneralizedTriple, Graph};
+pub use prefixes::Prefixes;
+pub use read::{BlankScope, Loader, ReadOptions, ReadReport};
+pub use reasoner::{Reasoner, ReasoningError, SaturateOptions, Unknown};
+pub use regime::{Regime, UnknownRegime};
+pub use syntax::Syntax;
+pub use term::{Kind, LiteralText};
+pub use write::WriteError;

@@ -1,0 +1,96 @@
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+
+use rdfhom_input::xml::{is_name_char, is_name_start};
+
+use crate::{LiteralText, vocab};
+
+/// Short names for namespaces. Of two declarations of one name or one namespace, the first stays.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Prefixes {
+    namespaces: BTreeMap<String, String>,
+    names: BTreeMap<String, String>,
+}
+
+impl Prefixes {
+    /// Declares a prefix, unless Turtle could not write it.
+    pub fn insert(&mut self, name: &str, namespace: &str) {
+        let is_name = name.is_empty() || name.starts_with(|c| c != '_' && is_name_start(c));
+        if is_name
+            && is_word(name)
+            && oxiri::Iri::parse(namespace).is_ok()
+            && self.get(name).is_none()
+        {
+            self.namespaces.insert(name.into(), namespace.into());
+            self.names.entry(namespace.into()).or_insert_with(|| name.into());
+        }
+    }
+
+    /// The namespace that `name` stands for.
+    pub fn get(&self, name: &str) -> Option<&str> {
+        self.namespaces.get(name).map(String::as_str)
+    }
+
+    /// The names and namespaces, by name.
+    pub fn iter(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.namespaces.iter().map(|(name, namespace)| (name.as_str(), namespace.as_str()))
+    }
+
+    /// These prefixes, and then those of `other`.
+    #[must_use]
+    pub fn merged(&self, other: &Prefixes) -> Self {
+        let mut merged = self.clone();
+        other.iter().for_each(|(name, namespace)| merged.insert(name, namespace));
+        merged
+    }
+
+    /// These prefixes, and then `rdf:`, `rdfs:`, `xsd:` and `owl:`.
+    #[must_use]
+    pub fn with_standard(&self) -> Self {
+        let mut merged = self.clone();
+        let standard =
+            [("rdf", vocab::RDF), ("rdfs", vocab::RDFS), ("xsd", vocab::XSD), ("owl", vocab::OWL)];
+        standard.into_iter().for_each(|(name, namespace)| merged.insert(name, namespace));
+        merged
+    }
+
+    /// The prefix and local name with which Turtle can write `iri`, by the longest namespace.
+    pub fn split<'a>(&self, iri: &'a str) -> Option<(&str, &'a str)> {
+        let mut bound = iri;
+        loop {
+            let up_to = (std::ops::Bound::Unbounded, std::ops::Bound::Included(bound));
+            let (namespace, name) = self.names.range::<str, _>(up_to).next_back()?;
+            if let Some(local) = iri.strip_prefix(namespace.as_str()) {
+                let starts_well =
+                    local.chars().next().is_none_or(|c| is_name_start(c) || c.is_ascii_digit());
+                return (starts_well && is_word(local)).then_some((name, local));
+            }
+            // Any namespace of `iri` that sorts earlier lies within what these two share.
+            let shared = iri.bytes().zip(namespace.bytes()).take_while(|(a, b)| a == b).count();
+            bound = &iri[..iri.floor_char_boundary(shared)];
+        }
+    }
+
+    /// Rewrites a term from N-Triples to Turtle with prefixed names.
+    pub fn shorten<'a>(&self, term: &'a str) -> Cow<'a, str> {
+        if let Some(inner) = term.strip_prefix("<<( ").and_then(|t| t.strip_suffix(" )>>")) {
+            let parts: Vec<_> = inner.splitn(3, ' ').map(|part| self.shorten(part)).collect();
+            return format!("<<( {} )>>", parts.join(" ")).into();
+        }
+        let literal = LiteralText::parse(term);
+        let iri = literal.map_or(term.strip_prefix('<').and_then(|t| t.strip_suffix('>')), |l| {
+            l.written_datatype()
+        });
+        match (iri.and_then(|iri| self.split(iri)), literal) {
+            (Some((name, local)), None) => [name, ":", local].concat().into(),
+            (Some((name, local)), Some(literal)) => {
+                format!("\"{}\"^^{name}:{local}", literal.escaped()).into()
+            }
+            (None, _) => term.into(),
+        }
+    }
+}
+
+fn is_word(text: &str) -> bool {
+    text.chars().all(is_name_char) && !text.ends_with('.')
+}

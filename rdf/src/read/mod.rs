@@ -1,0 +1,239 @@
+//! Reading RDF.
+
+mod blanks;
+pub(crate) mod block;
+mod canonical;
+pub(crate) mod limits;
+pub(crate) mod lines;
+pub(crate) mod oxigraph;
+
+use hashbrown::HashSet;
+use oxrdf::GraphName;
+use rdfhom_engine::{Node, Table};
+use rdfhom_input::{DEFAULT_BASE, Input, InputError, xml};
+
+pub use self::blanks::BlankScope;
+use self::block::Block;
+use self::oxigraph::{Document, Statement};
+use crate::{Dictionary, Graph, Prefixes, Syntax};
+
+const ERRORS_KEPT: usize = 5;
+
+/// How to read RDF.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// The IRI against which relative IRIs are resolved. Without it, that is the file's own URL.
+    pub base: Option<String>,
+    /// The one named graph to read. Without it, all graphs are merged.
+    pub graph: Option<String>,
+    /// Whether bad statements are skipped and counted, instead of ending the reading.
+    pub skip_invalid: bool,
+}
+
+/// What a user may want to know about a file that was read.
+#[derive(Debug, Default)]
+#[non_exhaustive]
+pub struct ReadReport {
+    /// How many statements were taken, repeats included.
+    pub statements: u64,
+    /// How many bad statements were skipped.
+    pub skipped: u64,
+    /// The faults of the first few of those.
+    pub first_skipped: Vec<InputError>,
+    /// How many named graphs the file has.
+    pub named_graphs: usize,
+    /// Whether a relative IRI was resolved against the file's own URL, for want of another base.
+    pub used_own_url: bool,
+}
+
+impl ReadReport {
+    /// Counts a bad statement, or fails with it.
+    fn reject(&mut self, error: InputError, options: &ReadOptions) -> Result<(), InputError> {
+        // A fault with no place, or with a remedy of its own, is not one statement's.
+        let skippable = error.position.is_some();
+        if !(options.skip_invalid && skippable) {
+            let advise = skippable && error.remedy.is_none();
+            return Err(if advise {
+                error.with_remedy("--skip-invalid skips bad statements")
+            } else {
+                error
+            });
+        }
+        self.skipped += 1;
+        self.first_skipped.extend((self.first_skipped.len() < ERRORS_KEPT).then_some(error));
+        Ok(())
+    }
+}
+
+/// What is known of a line-based file, from the blocks so far.
+#[derive(Debug, Default)]
+pub(crate) struct Tally {
+    pub report: ReadReport,
+    lines: u64,
+    graphs: HashSet<Box<str>>,
+}
+
+impl Tally {
+    /// Takes note of the next block, whose triples [`Block::select`] has already chosen.
+    pub(crate) fn add(
+        &mut self,
+        block: &mut Block,
+        options: &ReadOptions,
+    ) -> Result<(), InputError> {
+        let unlisted = block.bad_lines - block.errors.len() as u64;
+        for mut error in block.errors.drain(..) {
+            error.position.iter_mut().for_each(|position| position.line += self.lines);
+            self.report.reject(error, options)?;
+        }
+        for name in block.graphs.chunk_by(PartialEq::eq).filter_map(|same| same[0]) {
+            self.graphs.get_or_insert_with(block.terms.text(name), |name| name.into());
+        }
+        self.lines += block.lines;
+        self.report.skipped += unlisted;
+        self.report.statements += block.triples.len() as u64;
+        self.report.named_graphs = self.graphs.len();
+        Ok(())
+    }
+}
+
+impl Block {
+    /// Keeps the triples of the graph that `options` picks.
+    pub(crate) fn select(mut self, options: &ReadOptions) -> Self {
+        if let Some(graph) = &options.graph {
+            let (name, mut graphs) = (format!("<{graph}>"), self.graphs.iter());
+            self.triples.retain(|_| {
+                graphs.next().copied().flatten().is_some_and(|g| self.terms.text(g) == name)
+            });
+        }
+        self
+    }
+}
+
+/// Builds the merge of several documents, whose blank nodes stay apart.
+#[derive(Debug, Default)]
+pub struct Loader {
+    terms: Dictionary,
+    triples: Vec<[Node; 3]>,
+    prefixes: Prefixes,
+}
+
+impl Loader {
+    /// Adds a document. After an error, some of its triples may have been added.
+    pub fn read(
+        &mut self,
+        input: Input,
+        syntax: Syntax,
+        options: &ReadOptions,
+    ) -> Result<ReadReport, InputError> {
+        if syntax.is_line_based() {
+            self.read_lines(input, syntax, options)
+        } else {
+            self.read_whole(input, syntax, options)
+        }
+    }
+
+    /// Adds a graph, as one more document.
+    pub fn add(&mut self, graph: Graph) {
+        self.prefixes = self.prefixes.merged(&graph.prefixes);
+        if self.triples.is_empty() {
+            self.triples = graph.rows().to_vec();
+            self.terms = graph.terms;
+            return;
+        }
+        let mut scope = BlankScope::new(&self.terms);
+        let number = |node| scope.intern_text(&mut self.terms, graph.terms.text(node));
+        let nodes: Vec<Node> = graph.terms.nodes().map(number).collect();
+        self.triples
+            .extend(graph.rows().iter().map(|triple| triple.map(|node| nodes[node as usize])));
+    }
+
+    /// The merged graph.
+    pub fn finish(self) -> Graph {
+        Graph::from_parts(self.terms, Table::from_rows(self.triples), self.prefixes)
+    }
+
+    fn read_lines(
+        &mut self,
+        input: Input,
+        syntax: Syntax,
+        options: &ReadOptions,
+    ) -> Result<ReadReport, InputError> {
+        let (mut tally, mut scope) = (Tally::default(), BlankScope::new(&self.terms));
+        let mut nodes = Vec::new();
+        let merge = |mut block: Block| {
+            tally.add(&mut block, options)?;
+            let number = |(&hash, local)| {
+                scope.intern_hashed(&mut self.terms, hash, block.terms.text(local))
+            };
+            nodes.clear();
+            nodes.extend(block.hashes.iter().zip(0..).map(number));
+            self.triples.extend(
+                block.triples.iter().map(|triple| triple.map(|local| nodes[local as usize])),
+            );
+            Ok::<_, InputError>(())
+        };
+        lines::for_each_block(input, syntax, |block| block.select(options), merge)?;
+        Ok(tally.report)
+    }
+
+    fn read_whole(
+        &mut self,
+        input: Input,
+        syntax: Syntax,
+        options: &ReadOptions,
+    ) -> Result<ReadReport, InputError> {
+        let (name, url) = (input.name().to_owned(), input.url().unwrap_or(DEFAULT_BASE).to_owned());
+        let mut text = input.into_text()?;
+        match syntax {
+            Syntax::RdfXml => {
+                text = xml::prepare(&name, text)?;
+                limits::check_xml(&name, &text)?;
+            }
+            Syntax::JsonLd => limits::check_json(&name, text.as_bytes())?,
+            _ => {
+                if text.contains("\r\n") {
+                    text = text.replace("\r\n", "\n");
+                }
+                limits::check_triple_terms(&name, text.as_bytes())?;
+            }
+        }
+        let mut scope = BlankScope::with_anonymous(&self.terms, &text);
+        scope.reserve_labels(&mut self.terms, &text);
+        let (mut report, mut graphs) = (ReadReport::default(), HashSet::new());
+        let (first_term, wanted) = (self.terms.len() as Node, options.graph.as_deref());
+        let add = |statement: Result<Statement, InputError>| {
+            let (triple, graph) = match statement {
+                Ok(statement) => statement,
+                Err(error) => return report.reject(error, options),
+            };
+            if wanted.is_none_or(|iri| matches!(&graph, GraphName::NamedNode(name) if name == iri))
+            {
+                self.triples.push(triple.map(|term| scope.intern(&mut self.terms, term.as_ref())));
+                report.statements += 1;
+            }
+            graphs.extend((!graph.is_default_graph()).then_some(graph));
+            Ok(())
+        };
+        let base = options.base.as_deref().unwrap_or(&url);
+        let prefixes = Document { name: &name, text: &text, base }.parse(syntax, add)?;
+        self.prefixes = self.prefixes.merged(&prefixes);
+
+        let root = if url == DEFAULT_BASE { DEFAULT_BASE } else { "file:///" };
+        let mut iris =
+            (first_term..self.terms.len() as Node).filter_map(|node| self.terms.iri(node));
+        report.used_own_url =
+            options.base.is_none() && iris.any(|iri| iri.starts_with(root)) && !text.contains(root);
+        report.named_graphs = graphs.len();
+        Ok(report)
+    }
+}
+
+impl Graph {
+    /// Parses a text that is in memory.
+    pub fn parse(text: &str, syntax: Syntax) -> Result<Self, InputError> {
+        let mut loader = Loader::default();
+        loader.read(Input::from_text("text", text), syntax, &ReadOptions::default())?;
+        Ok(loader.finish())
+    }
+}

@@ -1,0 +1,194 @@
+//! The syntaxes that the Oxigraph parsers read, behind one interface.
+
+use oxjsonld::{JsonLdErrorCode, JsonLdParser};
+use oxrdf::{GraphName, Quad, Term};
+use oxrdfxml::RdfXmlParser;
+use oxttl::n3::{N3Quad, N3Term};
+use oxttl::{N3Parser, NQuadsParser, NTriplesParser, TriGParser, TurtleParser, TurtleSyntaxError};
+use rdfhom_input::{InputError, Position};
+
+use crate::{GeneralizedTriple, Prefixes, Syntax};
+
+/// A triple and the graph that it is in.
+pub(super) type Statement = (GeneralizedTriple, GraphName);
+
+pub(super) struct Document<'a> {
+    pub name: &'a str,
+    pub text: &'a str,
+    pub base: &'a str,
+}
+
+impl Document<'_> {
+    /// Shows `visit` each statement or fault, until it fails, and returns the declared prefixes.
+    pub(super) fn parse(
+        &self,
+        syntax: Syntax,
+        mut visit: impl FnMut(Result<Statement, InputError>) -> Result<(), InputError>,
+    ) -> Result<Prefixes, InputError> {
+        let Self { name, text, base } = *self;
+        let bad_base =
+            |error| InputError::new(name, None, format!("the base <{base}> is no IRI: {error}"));
+        let fault = |error| turtle_error(name, &error);
+        let triple = |triple: oxrdf::Triple| statement(triple.in_graph(GraphName::DefaultGraph));
+        let mut prefixes = Prefixes::default();
+        match syntax {
+            Syntax::NTriples => {
+                NTriplesParser::new()
+                    .for_slice(text)
+                    .try_for_each(|t| visit(t.map(triple).map_err(fault)))?;
+            }
+            Syntax::NQuads => {
+                NQuadsParser::new()
+                    .for_slice(text)
+                    .try_for_each(|q| visit(q.map(statement).map_err(fault)))?;
+            }
+            Syntax::Turtle => {
+                let mut parser =
+                    TurtleParser::new().with_base_iri(base).map_err(bad_base)?.for_slice(text);
+                parser.try_for_each(|t| visit(t.map(triple).map_err(fault)))?;
+                declare(&mut prefixes, parser.prefixes());
+            }
+            Syntax::TriG => {
+                let mut parser =
+                    TriGParser::new().with_base_iri(base).map_err(bad_base)?.for_slice(text);
+                parser.try_for_each(|q| visit(q.map(statement).map_err(fault)))?;
+                declare(&mut prefixes, parser.prefixes());
+            }
+            Syntax::N3 => {
+                let mut parser =
+                    N3Parser::new().with_base_iri(base).map_err(bad_base)?.for_slice(text);
+                parser.try_for_each(|q| {
+                    visit(q.map_err(fault).and_then(|q| n3_statement(name, q)))
+                })?;
+                declare(&mut prefixes, parser.prefixes());
+            }
+            Syntax::RdfXml => {
+                let mut parser =
+                    RdfXmlParser::new().with_base_iri(base).map_err(bad_base)?.for_slice(text);
+                let mut first = true;
+                while let Some(next) = parser.next() {
+                    let at = parser.buffer_position() as usize;
+                    let element = || {
+                        text.as_bytes()[..at.min(text.len())]
+                            .iter()
+                            .rposition(|&b| b == b'<')
+                            .unwrap_or(0)
+                    };
+                    // This parser cannot go on after a fault, so none can be skipped.
+                    visit(Ok(triple(
+                        next.map_err(|error| InputError::at(name, text, element(), error))?,
+                    )))?;
+                    if std::mem::take(&mut first) {
+                        declare(&mut prefixes, parser.prefixes());
+                    }
+                }
+            }
+            Syntax::JsonLd => {
+                let mut parser =
+                    JsonLdParser::new().with_base_iri(base).map_err(bad_base)?.for_slice(text);
+                let mut first = true;
+                while let Some(next) = parser.next() {
+                    visit(Ok(statement(next.map_err(|error| json_error(name, &error))?)))?;
+                    if std::mem::take(&mut first) {
+                        declare(&mut prefixes, parser.prefixes());
+                    }
+                }
+            }
+        }
+        Ok(prefixes)
+    }
+}
+
+/// The parsers list prefixes in no fixed order.
+pub(crate) fn declare<'a>(
+    prefixes: &mut Prefixes,
+    declared: impl Iterator<Item = (&'a str, &'a str)>,
+) {
+    let mut declared: Vec<_> = declared.collect();
+    declared.sort_unstable_by_key(|&(name, _)| (name.is_empty(), name));
+    declared.into_iter().for_each(|(name, namespace)| prefixes.insert(name, namespace));
+}
+
+fn statement(quad: Quad) -> Statement {
+    ([quad.subject.into(), quad.predicate.into(), quad.object], quad.graph_name)
+}
+
+/// The RDF term, unless this is a variable.
+pub(crate) fn n3_term(term: N3Term) -> Result<Term, oxrdf::Variable> {
+    match term {
+        N3Term::NamedNode(iri) => Ok(iri.into()),
+        N3Term::BlankNode(blank) => Ok(blank.into()),
+        N3Term::Literal(literal) => Ok(literal.into()),
+        N3Term::Triple(triple) => Ok(Term::Triple(triple)),
+        N3Term::Variable(variable) => Err(variable),
+    }
+}
+
+fn n3_statement(name: &str, quad: N3Quad) -> Result<Statement, InputError> {
+    match [quad.subject, quad.predicate, quad.object].map(n3_term) {
+        [Ok(s), Ok(p), Ok(o)] if quad.graph_name.is_default_graph() => {
+            Ok(([s, p, o], quad.graph_name))
+        }
+        _ => Err(InputError::new(
+            name,
+            None,
+            "it has formulas or variables, which no RDF graph can hold",
+        )
+        .with_remedy("give a file of rules with --rules")),
+    }
+}
+
+pub(crate) fn turtle_error(name: &str, error: &TurtleSyntaxError) -> InputError {
+    let start = error.location().start;
+    let position = Position { line: start.line + 1, column: start.column + 1 };
+    let fault = InputError::new(name, Some(position), error.message());
+    match error.message().starts_with("Unexpected end") {
+        true => fault.with_remedy("the file may be cut off"),
+        false => fault,
+    }
+}
+
+fn json_error(name: &str, error: &oxjsonld::JsonLdSyntaxError) -> InputError {
+    let position = error
+        .location()
+        .map(|at| Position { line: at.start.line + 1, column: at.start.column + 1 });
+    let fault = InputError::new(name, position, error);
+    match error.code() {
+        Some(
+            JsonLdErrorCode::LoadingRemoteContextFailed | JsonLdErrorCode::LoadingDocumentFailed,
+        ) => InputError::new(
+            name,
+            position,
+            "it names a remote JSON-LD context, and rdfhom never uses the network",
+        )
+        .with_remedy("put the context itself in place of its URL"),
+        _ => fault,
+    }
+}
+
+impl Syntax {
+    /// How many statements and how many faults this syntax finds in the start of a file.
+    #[doc(hidden)]
+    pub fn probe(self, head: &[u8]) -> (usize, usize) {
+        let text = String::from_utf8_lossy(head);
+        let document = Document { name: "", text: &text, base: rdfhom_input::DEFAULT_BASE };
+        let (mut statements, mut faults) = (0, 0);
+        let last_line = Position::at(head, head.trim_ascii_end().len()).line;
+        let tally = |next: Result<Statement, InputError>| {
+            match next {
+                Ok(_) => statements += 1,
+                // The head may end within a statement.
+                Err(error) => {
+                    faults += usize::from(
+                        statements == 0 || error.position.is_some_and(|at| at.line < last_line),
+                    )
+                }
+            }
+            if statements + faults < 64 { Ok(()) } else { Err(InputError::new("", None, "")) }
+        };
+        if super::limits::check_triple_terms("", head).is_ok() {
+            _ = document.parse(self, tally);
+        }
+        (statements, faults)
+    }
+}

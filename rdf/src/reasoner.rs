@@ -1,0 +1,158 @@
+use rdfhom_engine::{Budget, Spent};
+
+use crate::entail::{self, Clash, Consistency, Entailment, Model, Purpose};
+use crate::{Datatypes, Graph, Regime};
+
+/// Decides entailment and consistency, and computes closures, under one regime.
+///
+/// ```
+/// use rdfhom_rdf::{Graph, Reasoner, Regime, Syntax};
+///
+/// let premise = Graph::parse(
+///     "PREFIX rdfs: <http://www.w3.org/2000/01/rdf-schema#>
+///      <Cat> rdfs:subClassOf <Animal> . <tom> a <Cat> .",
+///     Syntax::Turtle,
+/// )?;
+/// let claim = Graph::parse("[] a <Animal> .", Syntax::Turtle)?;
+/// assert!(Reasoner::new(Regime::Rdfs).entails(&premise, &claim).is_entailed());
+/// assert!(!Reasoner::new(Regime::Simple).entails(&premise, &claim).is_entailed());
+/// # Ok::<_, Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Reasoner {
+    pub(crate) regime: Regime,
+    pub(crate) datatypes: Datatypes,
+    pub(crate) budget: Budget,
+    pub(crate) ignore_inconsistency: bool,
+    pub(crate) same_as: bool,
+}
+
+impl Reasoner {
+    /// A reasoner with no limit on time. Under `rdf` and `rdfs` it recognizes all datatypes.
+    pub fn new(regime: Regime) -> Self {
+        Self {
+            regime,
+            datatypes: if regime.has_rdf_axioms() { Datatypes::ALL } else { Datatypes::NONE },
+            budget: Budget::UNLIMITED,
+            ignore_inconsistency: false,
+            same_as: false,
+        }
+    }
+
+    /// Recognizes just these datatypes. Under `rdf` and `rdfs`, strings are always recognized.
+    pub fn with_datatypes(self, datatypes: Datatypes) -> Self {
+        Self { datatypes, ..self }
+    }
+
+    /// Answers "unknown" once `budget` is spent.
+    pub fn with_budget(self, budget: Budget) -> Self {
+        Self { budget, ..self }
+    }
+
+    /// Whether an inconsistent premise is answered from its closure, instead of entailing everything.
+    pub fn with_inconsistency_ignored(self, ignore_inconsistency: bool) -> Self {
+        Self { ignore_inconsistency, ..self }
+    }
+
+    /// Whether `owl:sameAs` makes two terms one.
+    pub fn with_same_as(self, same_as: bool) -> Self {
+        Self { same_as, ..self }
+    }
+
+    /// The regime.
+    pub fn regime(&self) -> Regime {
+        self.regime
+    }
+
+    /// The budget.
+    pub fn budget(&self) -> Budget {
+        self.budget
+    }
+
+    /// Whether `premise` entails `conclusion`. A graph that is passed by reference is copied.
+    pub fn entails(&self, premise: impl Into<Graph>, conclusion: impl Into<Graph>) -> Entailment {
+        entail::entails(self, premise.into(), &conclusion.into())
+            .unwrap_or_else(Entailment::Unknown)
+    }
+
+    /// Whether `graph` has a model.
+    pub fn check(&self, graph: impl Into<Graph>) -> Consistency {
+        entail::check(self, graph.into()).unwrap_or_else(Consistency::Unknown)
+    }
+
+    /// The graph and all that follows from it, as far as that is legal RDF.
+    pub fn saturate(&self, graph: impl Into<Graph>) -> Result<Graph, ReasoningError> {
+        self.saturate_with(graph, &SaturateOptions::default())
+    }
+
+    /// As [`Reasoner::saturate`], with a choice of which triples to keep.
+    pub fn saturate_with(
+        &self,
+        graph: impl Into<Graph>,
+        options: &SaturateOptions,
+    ) -> Result<Graph, ReasoningError> {
+        let graph: Graph = graph.into();
+        let stated = options.inferred_only.then(|| graph.triples.clone());
+        let mut closure = self.model(graph, Purpose::Closure)?.into_graph();
+        stated.inspect(|stated| closure.triples.subtract(stated));
+        if !options.generalized {
+            closure.triples.retain(|row| closure.terms.is_legal([row[0], row[1], row[2]]));
+        }
+        Ok(closure)
+    }
+
+    /// The settled model of a graph, which must be consistent unless that is ignored.
+    pub(crate) fn model(
+        &self,
+        graph: Graph,
+        purpose: Purpose,
+    ) -> Result<Model<'_>, ReasoningError> {
+        let mut model = Model::new(self, graph, &[], purpose);
+        model.settle()?;
+        match model.is_inconsistent() {
+            true => Err(ReasoningError::Inconsistent(model.describe_clashes())),
+            false => Ok(model),
+        }
+    }
+}
+
+/// Which triples of a closure to keep.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct SaturateOptions {
+    /// Leave out the triples of the input.
+    pub inferred_only: bool,
+    /// Keep the triples that are not legal RDF, such as those with a literal as subject.
+    pub generalized: bool,
+}
+
+/// Why there is no closure to work with.
+#[derive(Clone, Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum ReasoningError {
+    /// The graph is inconsistent, so everything follows from it.
+    #[error("the graph is inconsistent")]
+    Inconsistent(Vec<Clash>),
+    /// A budget ran out.
+    #[error(transparent)]
+    Unknown(#[from] Unknown),
+}
+
+/// Which budget ran out before the answer was known.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Unknown {
+    /// Time.
+    #[error("the time ran out")]
+    Timeout,
+    /// The number of cases that reasoning on value spaces may go through.
+    #[error("reasoning by cases on the values of datatypes needs too many cases")]
+    TooManyCases,
+}
+
+impl From<Spent> for Unknown {
+    fn from(_: Spent) -> Self {
+        Self::Timeout
+    }
+}

@@ -1,0 +1,52 @@
+use std::fmt;
+use std::str::FromStr;
+
+/// How much of the meaning of the RDF and RDFS vocabularies is used.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Regime {
+    /// None of it: plain graph homomorphism.
+    Simple,
+    /// The RDF axioms, and the types of predicates and literals.
+    Rdf,
+    /// Subclasses, subproperties, domains and ranges, with no axioms.
+    RhoDf,
+    /// All axioms and entailment patterns of RDF and RDFS.
+    Rdfs,
+}
+
+impl Regime {
+    pub(crate) fn has_rdf_axioms(self) -> bool {
+        matches!(self, Self::Rdf | Self::Rdfs)
+    }
+
+    pub(crate) fn has_schema(self) -> bool {
+        matches!(self, Self::RhoDf | Self::Rdfs)
+    }
+}
+
+impl fmt::Display for Regime {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Simple => "simple",
+            Self::Rdf => "rdf",
+            Self::RhoDf => "rhodf",
+            Self::Rdfs => "rdfs",
+        })
+    }
+}
+
+impl FromStr for Regime {
+    type Err = UnknownRegime;
+
+    fn from_str(name: &str) -> Result<Self, UnknownRegime> {
+        let mut regimes = [Self::Simple, Self::Rdf, Self::RhoDf, Self::Rdfs].into_iter();
+        regimes.find(|regime| regime.to_string().eq_ignore_ascii_case(name)).ok_or(UnknownRegime)
+    }
+}
+
+/// A name that is no regime's.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("the regimes are simple, rdf, rhodf and rdfs")]
+#[non_exhaustive]
+pub struct UnknownRegime;

@@ -1,0 +1,116 @@
+//! Terms as canonical N-Triples text, which is how they are stored.
+
+use std::borrow::Cow;
+
+use oxrdf::{BaseDirection, Literal, NamedNode};
+
+use crate::vocab::{RDF, XSD};
+
+/// The syntactic kind of a term.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// An IRI.
+    Iri,
+    /// A blank node.
+    Blank,
+    /// A literal.
+    Literal,
+    /// An RDF 1.2 triple term.
+    Triple,
+}
+
+impl Kind {
+    /// The kind of the term that `text` spells in N-Triples.
+    #[inline]
+    pub fn of(text: impl AsRef<[u8]>) -> Self {
+        match text.as_ref() {
+            [b'<', b'<', ..] => Self::Triple,
+            [b'<', ..] => Self::Iri,
+            [b'_', ..] => Self::Blank,
+            _ => Self::Literal,
+        }
+    }
+}
+
+/// The parts of a literal in canonical N-Triples.
+#[derive(Clone, Copy, Debug)]
+pub struct LiteralText<'a> {
+    escaped: &'a str,
+    suffix: &'a str,
+}
+
+impl<'a> LiteralText<'a> {
+    /// Splits `text`, if it is a literal.
+    pub fn parse(text: &'a str) -> Option<Self> {
+        let (escaped, suffix) = text.strip_prefix('"')?.rsplit_once('"')?;
+        Some(Self { escaped, suffix })
+    }
+
+    /// The lexical form.
+    pub fn lexical(self) -> Cow<'a, str> {
+        if !self.escaped.contains('\\') {
+            return self.escaped.into();
+        }
+        let mut chars = self.escaped.chars();
+        let unescape = || match chars.next()? {
+            '\\' => match chars.next()? {
+                'b' => Some('\x08'),
+                't' => Some('\t'),
+                'n' => Some('\n'),
+                'f' => Some('\x0C'),
+                'r' => Some('\r'),
+                'u' => {
+                    let mut digits = chars.by_ref().take(4);
+                    char::from_u32(digits.try_fold(0, |code, c| Some(code * 16 + c.to_digit(16)?))?)
+                }
+                other => Some(other),
+            },
+            other => Some(other),
+        };
+        std::iter::from_fn(unescape).collect()
+    }
+
+    /// The language tag, without a direction.
+    pub fn language(self) -> Option<&'a str> {
+        self.suffix.strip_prefix('@')?.split("--").next()
+    }
+
+    /// The base direction: `ltr` or `rtl`.
+    pub fn direction(self) -> Option<&'a str> {
+        Some(self.suffix.strip_prefix('@')?.split_once("--")?.1)
+    }
+
+    /// The datatype IRI, if the text spells one out: all but plain and tagged strings do.
+    pub fn written_datatype(self) -> Option<&'a str> {
+        self.suffix.strip_prefix("^^<")?.strip_suffix('>')
+    }
+
+    /// The datatype IRI.
+    pub fn datatype(self) -> Cow<'a, str> {
+        match (self.written_datatype(), self.language(), self.direction()) {
+            (Some(iri), ..) => iri.into(),
+            (_, None, _) => format!("{XSD}string").into(),
+            (_, _, None) => format!("{RDF}langString").into(),
+            _ => format!("{RDF}dirLangString").into(),
+        }
+    }
+
+    /// The lexical form as N-Triples and Turtle write it between double quotes.
+    pub fn escaped(self) -> &'a str {
+        self.escaped
+    }
+
+    pub(crate) fn to_literal(self) -> Literal {
+        let lexical = self.lexical();
+        match (self.written_datatype(), self.language(), self.direction()) {
+            (Some(iri), ..) => Literal::new_typed_literal(lexical, NamedNode::new_unchecked(iri)),
+            (_, None, _) => Literal::new_simple_literal(lexical),
+            (_, Some(tag), None) => Literal::new_language_tagged_literal_unchecked(lexical, tag),
+            (_, Some(tag), Some(direction)) => {
+                let direction =
+                    if direction == "rtl" { BaseDirection::Rtl } else { BaseDirection::Ltr };
+                Literal::new_directional_language_tagged_literal_unchecked(lexical, tag, direction)
+            }
+        }
+    }
+}
