@@ -1,0 +1,32 @@
+//! Times the `rdfhom` command beside its peers, and prints one table. See `docs/performance.md`.
+//!
+//! Arguments pick groups of benchmarks by name. With none, all run.
+
+mod closure;
+mod entailment;
+mod harness;
+mod university;
+
+use harness::Bench;
+
+type Group = fn(&Bench) -> std::io::Result<()>;
+
+const GROUPS: &[(&str, Group)] = &[
+    ("closure", closure::against_duckdb),
+    ("shapes", closure::other_shapes),
+    ("blanks", entailment::many_blank_nodes),
+];
+
+fn main() -> std::io::Result<()> {
+    let wanted: Vec<String> =
+        std::env::args().skip(1).filter(|word| !word.starts_with("--")).collect();
+    if let Some(unknown) = wanted.iter().find(|word| GROUPS.iter().all(|(name, _)| name != word)) {
+        let names: Vec<_> = GROUPS.iter().map(|(name, _)| name).collect();
+        return Err(std::io::Error::other(format!("{unknown} is none of {names:?}")));
+    }
+    let bench = Bench::start()?;
+    let mut groups = GROUPS
+        .iter()
+        .filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|word| word == name));
+    groups.try_for_each(|(_, run)| run(&bench))
+}

@@ -1,0 +1,36 @@
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::Args;
+use rdfhom::{Consistency, Regime};
+
+use crate::options::ReasoningOptions;
+use crate::report::Report;
+use crate::session::Session;
+use crate::status::Status;
+
+/// Decide whether the files are consistent (default regime: rdfs)
+#[derive(Args)]
+#[command(after_help = "Example:\n  rdfhom check examples/museum.ttl examples/clash.ttl")]
+pub(crate) struct Check {
+    /// The files, which are merged
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    #[command(flatten)]
+    reasoning: ReasoningOptions,
+}
+
+impl Check {
+    pub(super) fn run(self, session: &Session) -> Result<Status> {
+        let graph = session.load(&self.files)?.graph;
+        let (prefixes, json) = (graph.prefixes().clone(), session.options.json);
+        let reasoner = self.reasoning.reasoner(session, Regime::Rdfs);
+        session.answer(match session.console.phase("reason", || reasoner.check(graph)) {
+            Consistency::Consistent => Report::new(json, "consistent", Status::Yes),
+            Consistency::Inconsistent(clashes) => {
+                Report::inconsistent(json, Status::No, &clashes, &prefixes)
+            }
+            Consistency::Unknown(reason) => Report::unknown(json, &reason),
+        })
+    }
+}

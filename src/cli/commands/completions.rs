@@ -1,0 +1,27 @@
+use std::io::Write;
+
+use anyhow::Result;
+use clap::{Args, CommandFactory};
+
+use crate::session::Session;
+use crate::status::Status;
+
+/// Print shell completions
+#[derive(Args)]
+#[command(
+    after_help = "Example:\n  rdfhom completions bash -o ~/.local/share/bash-completion/completions/rdfhom"
+)]
+pub(crate) struct Completions {
+    /// The shell
+    shell: clap_complete::Shell,
+}
+
+impl Completions {
+    pub(super) fn run(self, session: &Session) -> Result<Status> {
+        // The generator panics if its writer fails.
+        let mut script = Vec::new();
+        clap_complete::generate(self.shell, &mut crate::Cli::command(), "rdfhom", &mut script);
+        session.write(|output| Ok(output.write_all(&script)?))?;
+        Ok(Status::Yes)
+    }
+}

@@ -1,0 +1,84 @@
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::Args;
+use rdfhom::{Entailment, Match, Mismatch, ReasoningError, Regime};
+
+use crate::options::ReasoningOptions;
+use crate::report::{Report, triples_json};
+use crate::session::Session;
+use crate::status::Status;
+
+/// Decide whether the premises entail the last file (default regime: rdfs)
+#[derive(Args)]
+#[command(after_help = "Example:\n  rdfhom entails examples/museum.ttl examples/claim.ttl")]
+pub(crate) struct Entails {
+    /// The premises, which are merged
+    #[arg(required = true, value_name = "PREMISE")]
+    premises: Vec<PathBuf>,
+    /// The conclusion, whose blank nodes say that something exists
+    conclusion: PathBuf,
+    #[command(flatten)]
+    reasoning: ReasoningOptions,
+}
+
+impl Entails {
+    pub(super) fn run(self, session: &Session) -> Result<Status> {
+        let premise = session.load(&self.premises)?;
+        let conclusion = session.load_question(&self.conclusion)?;
+        session.compare_bases(&premise, &conclusion);
+        if conclusion.graph.is_empty() {
+            session.console.warn("the conclusion has no triples, so anything entails it");
+        }
+        let prefixes = conclusion.graph.prefixes().merged(premise.graph.prefixes());
+        let reasoner = self.reasoning.reasoner(session, Regime::Rdfs);
+        let json = session.options.json;
+        let start = |verdict, status| Report::new(json, verdict, status).with_prefixes(&prefixes);
+        session.answer(
+            match session
+                .console
+                .phase("reason", || reasoner.entails(premise.graph, conclusion.graph))
+            {
+                Entailment::Entailed(found) => show_match(start("entailed", Status::Yes), &found),
+                Entailment::NotEntailed(missing) => {
+                    show_mismatch(start("not-entailed", Status::No), &missing)
+                }
+                Entailment::Inconsistent(clashes) => {
+                    Report::failure(json, &ReasoningError::Inconsistent(clashes), &prefixes)
+                }
+                Entailment::Unknown(reason) => Report::unknown(json, &reason),
+            },
+        )
+    }
+}
+
+fn show_match(mut report: Report, found: &Match) -> Report {
+    let pairs = found.mapping.iter();
+    report.field("mapping", || {
+        pairs.map(|(blank, image)| (blank.to_string(), image.to_string())).collect()
+    });
+    if found.by_cases {
+        report.field("by_cases", || true.into());
+        report.line(1, "by cases on the value of a term; in one of them:");
+    }
+    report.list(1, &found.mapping, |report, (blank, image)| {
+        report.line(1, format_args!("{blank} -> {}", report.term(image)));
+    });
+    report
+}
+
+fn show_mismatch(mut report: Report, missing: &Mismatch) -> Report {
+    report.field("unmatched", || triples_json(missing.components.iter().flatten()));
+    report.field("components", || missing.components.iter().map(triples_json).collect());
+    let (single, joint): (Vec<_>, Vec<_>) =
+        missing.components.iter().partition(|triples| triples.len() == 1);
+    if !single.is_empty() {
+        report.line(1, "no match for:");
+        report.list(2, &single, |report, triples| report.triples(2, triples));
+    }
+    report.list(1, &joint, |report, triples| {
+        report.line(1, "no match for these together:");
+        report.triples(2, triples);
+    });
+    report
+}

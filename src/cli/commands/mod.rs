@@ -1,0 +1,34 @@
+//! One file for each command.
+
+mod check;
+mod completions;
+mod convert;
+mod entails;
+mod saturate;
+
+use anyhow::Result;
+use clap::Subcommand;
+
+use crate::session::Session;
+use crate::status::Status;
+
+#[derive(Subcommand)]
+pub(crate) enum Command {
+    Entails(entails::Entails),
+    Check(check::Check),
+    Saturate(saturate::Saturate),
+    Convert(convert::Convert),
+    Completions(completions::Completions),
+}
+
+impl Command {
+    pub(crate) fn run(self, session: &Session) -> Result<Status> {
+        match self {
+            Self::Entails(command) => command.run(session),
+            Self::Check(command) => command.run(session),
+            Self::Saturate(command) => command.run(session),
+            Self::Convert(command) => command.run(session),
+            Self::Completions(command) => command.run(session),
+        }
+    }
+}

@@ -1,0 +1,47 @@
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::Args;
+use rdfhom::{Regime, SaturateOptions};
+
+use crate::options::{ReasoningOptions, TargetFormat};
+use crate::report::Report;
+use crate::session::Session;
+use crate::status::Status;
+
+/// Write the input and all that follows from it (default regime: rhodf)
+#[derive(Args)]
+#[command(after_help = "Example:\n  rdfhom saturate examples/museum.ttl --inferred-only --to ttl")]
+pub(crate) struct Saturate {
+    /// The files, which are merged
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// Leave out the triples of the input
+    #[arg(long)]
+    inferred_only: bool,
+    /// Keep triples that are not legal RDF, such as those with a literal as subject
+    #[arg(long)]
+    generalized: bool,
+    #[command(flatten)]
+    format: TargetFormat,
+    #[command(flatten)]
+    reasoning: ReasoningOptions,
+}
+
+impl Saturate {
+    pub(super) fn run(self, session: &Session) -> Result<Status> {
+        let graph = session.load(&self.files)?.graph;
+        let prefixes = graph.prefixes().clone();
+        let mut options = SaturateOptions::default();
+        (options.inferred_only, options.generalized) = (self.inferred_only, self.generalized);
+        let reasoner = self.reasoning.reasoner(session, Regime::RhoDf);
+        match session.console.phase("reason", || reasoner.saturate_with(graph, &options)) {
+            Ok(closure) => {
+                session.deliver(&closure, self.format.resolve(session), self.generalized)
+            }
+            Err(error) => {
+                session.answer_aside(Report::failure(session.options.json, &error, &prefixes))
+            }
+        }
+    }
+}

@@ -1,0 +1,34 @@
+//! The `rdfhom` command. It parses arguments and prints; every algorithm lives in a library.
+
+mod commands;
+mod console;
+mod options;
+mod output;
+mod report;
+mod session;
+mod status;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use self::commands::Command;
+use self::options::GlobalOptions;
+use self::session::Session;
+
+/// Reason about RDF and conceptual graphs by graph homomorphism.
+#[derive(Parser)]
+#[command(name = "rdfhom", version, max_term_width = 100, after_help = status::HELP)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    options: GlobalOptions,
+}
+
+fn main() -> ExitCode {
+    let Cli { command, options } = Cli::parse();
+    let console = console::Console::new(&options);
+    let status = Session::start(options).and_then(|session| command.run(&session));
+    console.conclude(status).into()
+}

@@ -1,0 +1,99 @@
+//! The options that several commands share.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::Args;
+use rdfhom::{Datatypes, Encoding, Format, Reasoner, Regime};
+
+use crate::session::Session;
+
+#[derive(Args, Clone, Debug)]
+#[command(next_help_heading = "Common options")]
+pub(crate) struct GlobalOptions {
+    /// Write to FILE, which appears whole or not at all
+    #[arg(short, long, global = true, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Print one JSON object with a "verdict"
+    #[arg(long, global = true)]
+    pub json: bool,
+    /// Read every input in this format [default: by extension and content]
+    #[arg(long, global = true, value_name = "FORMAT")]
+    pub from: Option<Format>,
+    /// Resolve relative IRIs against this [default: each file's own URL]
+    #[arg(long, global = true, value_name = "IRI", value_parser = iri)]
+    pub base: Option<String>,
+    /// Read only this named graph [default: merge all graphs]
+    #[arg(long, global = true, value_name = "IRI", value_parser = iri)]
+    pub graph: Option<String>,
+    /// The encoding of inputs that have no byte-order mark, such as windows-1252
+    #[arg(long, global = true, value_name = "LABEL")]
+    pub encoding: Option<Encoding>,
+    /// Skip bad statements, and count them
+    #[arg(long, global = true)]
+    pub skip_invalid: bool,
+    /// Give up after this long, with exit status 3
+    #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds)]
+    pub timeout: Option<Duration>,
+    /// Use this many threads [default: one for each core]
+    #[arg(long, global = true, value_name = "N")]
+    pub threads: Option<NonZeroUsize>,
+    /// Print the time of each phase on standard error, as lines of JSON
+    #[arg(long, global = true)]
+    pub stats: bool,
+    /// Print no notes and no progress
+    #[arg(long, global = true)]
+    pub quiet: bool,
+}
+
+fn iri(text: &str) -> Result<String, rdfhom::oxrdf::IriParseError> {
+    let bare = text.strip_prefix('<').and_then(|rest| rest.strip_suffix('>'));
+    rdfhom::oxrdf::NamedNode::new(bare.unwrap_or(text)).map(|iri| iri.into_string())
+}
+
+fn seconds(text: &str) -> anyhow::Result<Duration> {
+    Ok(Duration::try_from_secs_f64(text.parse()?)?)
+}
+
+#[derive(Args, Clone, Debug)]
+#[command(next_help_heading = "Reasoning")]
+pub(crate) struct ReasoningOptions {
+    /// The entailment regime: simple, rdf, rhodf or rdfs
+    #[arg(long)]
+    pub regime: Option<Regime>,
+    /// The datatypes to recognize: all, none, or a list such as xsd:integer,xsd:date
+    /// [default: all under rdf and rdfs, else none]
+    #[arg(long, value_name = "LIST")]
+    pub datatypes: Option<Datatypes>,
+    /// Answer from the closure even if the input is inconsistent
+    #[arg(long)]
+    pub ignore_inconsistency: bool,
+    /// Read owl:sameAs as equality
+    #[arg(long)]
+    pub same_as: bool,
+}
+
+impl ReasoningOptions {
+    pub(crate) fn reasoner(&self, session: &Session, default: Regime) -> Reasoner {
+        let reasoner = Reasoner::new(self.regime.unwrap_or(default))
+            .with_budget(session.budget)
+            .with_inconsistency_ignored(self.ignore_inconsistency)
+            .with_same_as(self.same_as);
+        self.datatypes.into_iter().fold(reasoner, Reasoner::with_datatypes)
+    }
+}
+
+#[derive(Args, Clone, Debug)]
+pub(crate) struct TargetFormat {
+    /// Write in this format [default: by the extension of --output, else nt]
+    #[arg(long, value_name = "FORMAT")]
+    to: Option<Format>,
+}
+
+impl TargetFormat {
+    pub(crate) fn resolve(&self, session: &Session) -> Format {
+        let by_extension = || session.output_extension()?.parse().ok();
+        self.to.or_else(by_extension).unwrap_or(Format::Rdf(rdfhom::Syntax::NTriples))
+    }
+}

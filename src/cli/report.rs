@@ -1,0 +1,155 @@
+//! A verdict, for people or as JSON.
+
+use std::fmt::{Display, Write as _};
+use std::io::{self, Write};
+
+use rdfhom::oxrdf::Term;
+use rdfhom::{Clash, GeneralizedTriple, Prefixes, ReasoningError};
+use serde_json::{Map, Value, json};
+
+use crate::console::printable;
+use crate::status::Status;
+
+/// People are shown this many items of a list. JSON has them all.
+const SHOWN: usize = 40;
+
+pub(crate) struct Report {
+    pub status: Status,
+    /// The object, if JSON was asked for.
+    json: Option<Map<String, Value>>,
+    text: String,
+    prefixes: Prefixes,
+}
+
+/// "1 triple" or "2 triples".
+pub(crate) fn count(number: impl Display, noun: &str) -> String {
+    let number = number.to_string();
+    format!("{number} {noun}{}", if number == "1" { "" } else { "s" })
+}
+
+pub(crate) fn triple_json(triple: &GeneralizedTriple) -> Value {
+    triple.iter().map(Term::to_string).collect()
+}
+
+pub(crate) fn triples_json<'a>(triples: impl IntoIterator<Item = &'a GeneralizedTriple>) -> Value {
+    triples.into_iter().map(triple_json).collect()
+}
+
+impl Report {
+    pub(crate) fn new(json: bool, verdict: &str, status: Status) -> Self {
+        Self {
+            status,
+            json: json.then(|| Map::from_iter([("verdict".into(), verdict.into())])),
+            text: format!("{}\n", verdict.replace('-', " ")),
+            prefixes: Prefixes::default().with_standard(),
+        }
+    }
+
+    pub(crate) fn unknown(json: bool, reason: &impl Display) -> Self {
+        let mut report = Self::new(json, "unknown", Status::Unknown);
+        report.field("reason", || reason.to_string().into());
+        report.line(1, reason);
+        report
+    }
+
+    pub(crate) fn inconsistent(
+        json: bool,
+        status: Status,
+        clashes: &[Clash],
+        prefixes: &Prefixes,
+    ) -> Self {
+        let mut report = Self::new(json, "inconsistent", status).with_prefixes(prefixes);
+        let as_json = |clash: &Clash| {
+            json!({
+                "kind": clash.kind.code(),
+                "message": clash.kind.to_string(),
+                "triples": triples_json(&clash.triples),
+                "context": triples_json(&clash.context),
+            })
+        };
+        report.field("clashes", || clashes.iter().map(as_json).collect());
+        report.list(1, clashes, |report, clash| {
+            report.line(1, format_args!("{}:", clash.kind));
+            report.triples(2, &clash.triples);
+            if !clash.context.is_empty() {
+                report.line(1, "which comes from:");
+                report.triples(2, &clash.context);
+            }
+        });
+        report
+    }
+
+    /// Why a command that needs a closure could not have one.
+    pub(crate) fn failure(json: bool, error: &ReasoningError, prefixes: &Prefixes) -> Self {
+        match error {
+            ReasoningError::Inconsistent(clashes) => {
+                let mut report = Self::inconsistent(json, Status::Inconsistent, clashes, prefixes);
+                report.line(
+                    0,
+                    "Everything follows from it; --ignore-inconsistency answers from its closure.",
+                );
+                report
+            }
+            other => Self::unknown(json, other),
+        }
+    }
+
+    pub(crate) fn with_prefixes(self, prefixes: &Prefixes) -> Self {
+        Self { prefixes: prefixes.with_standard(), ..self }
+    }
+
+    /// Adds a member to the JSON object. Its value is built only if JSON was asked for.
+    pub(crate) fn field(&mut self, key: &str, value: impl FnOnce() -> Value) {
+        if let Some(object) = &mut self.json {
+            object.insert(key.into(), value());
+        }
+    }
+
+    pub(crate) fn line(&mut self, depth: usize, line: impl Display) {
+        _ = writeln!(
+            self.text,
+            "{:indent$}{}",
+            "",
+            printable(&line.to_string()),
+            indent = depth * 2
+        );
+    }
+
+    /// Shows the first few of `items`, and says how many were left out.
+    pub(crate) fn list<T>(
+        &mut self,
+        depth: usize,
+        items: &[T],
+        mut show: impl FnMut(&mut Self, &T),
+    ) {
+        items.iter().take(SHOWN).for_each(|item| show(self, item));
+        if items.len() > SHOWN {
+            self.line(
+                depth,
+                format_args!("... and {} more; --json lists all", items.len() - SHOWN),
+            );
+        }
+    }
+
+    pub(crate) fn triples(&mut self, depth: usize, triples: &[GeneralizedTriple]) {
+        self.list(depth, triples, |report, triple| report.line(depth, report.triple(triple)));
+    }
+
+    pub(crate) fn term(&self, term: &impl Display) -> String {
+        self.prefixes.shorten(&term.to_string()).into_owned()
+    }
+
+    pub(crate) fn triple(&self, triple: &GeneralizedTriple) -> String {
+        format!("{} .", triple.each_ref().map(|term| self.term(term)).join(" "))
+    }
+
+    pub(crate) fn print(&self, output: &mut impl Write) -> io::Result<()> {
+        match &self.json {
+            Some(object) => {
+                serde_json::to_writer(&mut *output, object)?;
+                writeln!(output)
+            }
+            None => output.write_all(self.text.as_bytes()),
+        }
+    }
+}
