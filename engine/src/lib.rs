@@ -4,14 +4,20 @@
 //! of one type are the rows of a [`Table`]. A question is a [`Pattern`], and a [`Problem`] looks for
 //! its homomorphisms into a [`Target`]. This crate knows no syntax and opens no file.
 
+pub mod bg;
 mod budget;
+mod equalities;
 mod groups;
+mod index;
 mod pattern;
+pub mod rules;
+mod search;
 mod solver;
 mod sort;
 mod table;
 
 pub use budget::{Budget, Outcome, Spent};
+pub use equalities::Equalities;
 pub use groups::Groups;
 pub use pattern::{Arg, Atom, Pattern, Target, UNBOUND, Var};
 pub use solver::{Matching, Problem, Strategy};

@@ -137,11 +137,25 @@ impl Pattern {
         (0..self.len() as u32).map(|index| self.atom(index))
     }
 
+    /// The pattern with each node replaced. `replace` also gets the node's column.
+    #[must_use]
+    pub fn map_nodes(&self, replace: impl Fn(usize, Node) -> Node) -> Self {
+        let args = self.atoms().flat_map(|atom| atom.args.iter().enumerate());
+        let args = args
+            .map(|(column, &arg)| arg.node().map_or(arg, |node| Arg::Node(replace(column, node))));
+        Self { variables: self.variables, atoms: self.atoms.clone(), args: args.collect() }
+    }
+
     /// For each variable, the atoms in which it stands.
     pub(crate) fn occurrences(&self) -> Groups<u32> {
-        let atoms = self.atoms().zip(0..);
-        let pairs =
-            atoms.flat_map(|(atom, index)| atom.scope().into_iter().map(move |v| (v, index)));
+        let pairs = self.atoms().zip(0..).flat_map(|(atom, index)| {
+            let firsts = atom
+                .args
+                .iter()
+                .enumerate()
+                .filter(move |&(at, arg)| !atom.args[..at].contains(arg));
+            firsts.filter_map(move |(_, arg)| Some((arg.var()?, index)))
+        });
         Groups::new(self.variables(), pairs)
     }
 
@@ -167,12 +181,22 @@ impl Pattern {
         Groups::new(count as usize, components.iter().copied().zip(0..))
     }
 
-    /// The pattern of just `atoms`, with its variables renumbered, and what each was called here.
+    /// Whether the variables first appear in the order of their numbers, with none left out.
+    fn is_numbered_densely(&self) -> bool {
+        let mut vars = self.args.iter().filter_map(|arg| arg.var());
+        vars.try_fold(0, |next, var| (var <= next).then(|| next.max(var + 1)))
+            == Some(self.variables)
+    }
+
+    /// The pattern of just `atoms`, which ascend, with its variables renumbered, and what each was called here.
     pub fn part(&self, atoms: &[u32]) -> (Pattern, Vec<Var>) {
+        if atoms.len() == self.len() && self.is_numbered_densely() {
+            return (self.clone(), (0..self.variables).collect());
+        }
         let mut part = Pattern::new();
         part.args.reserve(atoms.len() * 3);
         let mut originals = Vec::new();
-        let mut numbers = HashMap::new();
+        let mut numbers = HashMap::with_capacity(if atoms.len() > 8 { atoms.len() } else { 0 });
         let mut renumber = |var| {
             // Most parts are tiny, and a scan beats a hash table there.
             let known = match atoms.len() {
@@ -227,6 +251,16 @@ impl<'a> Target<'a> {
     /// Whether `images` is a homomorphism from `pattern` to this target. There is no search in it.
     pub fn verifies(&self, pattern: &Pattern, images: &[Node]) -> bool {
         pattern.atoms().all(|atom| self.contains(atom.relation, &atom.image(images)))
+    }
+
+    /// How many rows agree with the nodes of `atom`.
+    pub(crate) fn cardinality(&self, atom: Atom) -> usize {
+        let order =
+            crate::index::fixed_first(atom.args.len(), |column| atom.args[column].node().is_some());
+        let rows = |table: &&Table| {
+            table.index(&order).starting_with(atom.args.iter().filter_map(|arg| arg.node()))
+        };
+        self.tables(atom.relation).iter().map(|table| rows(table).len()).sum()
     }
 
     /// The rows that agree with the nodes of `atom`. Overlapping tables yield a row again.

@@ -1,16 +1,13 @@
-use std::ops::Range;
 use std::slice::ChunksExact;
-use std::sync::OnceLock;
 
 use smallvec::SmallVec;
 
+use crate::index::{Columns, Indexes, Sorted, fixed_first};
+use crate::search::{gallop, partition_point};
 use crate::sort;
 
 /// A node of a target graph. Nodes are dense numbers; what they stand for is the caller's business.
 pub type Node = u32;
-
-/// Column numbers, in the order in which an index sorts by them.
-pub(crate) type Columns = SmallVec<[usize; 4]>;
 
 /// The relation nodes of one type: a sorted set of rows, stored flat.
 ///
@@ -19,15 +16,7 @@ pub(crate) type Columns = SmallVec<[usize; 4]>;
 pub struct Table {
     arity: usize,
     cells: Vec<Node>,
-    indexes: OnceLock<Box<Index>>,
-}
-
-/// A link of an append-only list, which lets threads share indexes without a lock.
-#[derive(Debug)]
-struct Index {
-    order: Columns,
-    cells: OnceLock<Vec<Node>>,
-    next: OnceLock<Box<Index>>,
+    indexes: Indexes,
 }
 
 impl Table {
@@ -43,7 +32,7 @@ impl Table {
     /// If `arity` is zero or does not divide the number of cells.
     pub fn from_cells(arity: usize, cells: Vec<Node>) -> Self {
         assert!(arity > 0 && cells.len().is_multiple_of(arity), "cells must form whole rows");
-        Self { arity, cells: sort::sort_distinct(arity, cells), indexes: OnceLock::new() }
+        Self { arity, cells: sort::sort_distinct(arity, cells), indexes: Indexes::default() }
     }
 
     /// The table of `rows`, which may come in any order and with repeats.
@@ -110,7 +99,7 @@ impl Table {
     pub fn merge(&mut self, other: &Table) {
         assert_eq!(self.arity, other.arity, "the arity must match");
         if !other.is_empty() {
-            self.indexes.take();
+            self.indexes = Indexes::default();
             sort::merge(self.arity, &mut self.cells, &other.cells);
         }
     }
@@ -137,42 +126,30 @@ impl Table {
         }
         if kept < self.cells.len() {
             self.cells.truncate(kept);
-            self.indexes.take();
+            self.indexes = Indexes::default();
         }
     }
 
     /// The rows that agree with `filter` wherever it holds a node, found through an index.
     pub fn select(&self, filter: &[Option<Node>]) -> Selection<'_> {
-        let mut order: Columns = (0..self.arity).collect();
-        order.sort_by_key(|&column| filter[column].is_none());
-        let cells = self.index(&order);
-        let rows = prefix_range(cells, self.arity, filter.iter().flatten().copied());
-        let rows = cells[rows.start * self.arity..rows.end * self.arity].chunks_exact(self.arity);
+        let order = fixed_first(self.arity, |column| filter[column].is_some());
+        let index = self.index(&order);
+        let rows = index.starting_with(filter.iter().flatten().copied());
+        let rows =
+            index.cells[rows.start * self.arity..rows.end * self.arity].chunks_exact(self.arity);
         Selection { order, rows }
     }
 
-    /// The cells with their columns rearranged as `order` lists them, sorted.
-    pub(crate) fn index(&self, order: &[usize]) -> &[Node] {
-        if order.is_sorted() {
-            return &self.cells;
-        }
-        let mut link = &self.indexes;
-        loop {
-            let index = link.get_or_init(|| {
-                let (cells, next) = Default::default();
-                Box::new(Index { order: order.into(), cells, next })
-            });
-            if *index.order == *order {
-                return index.cells.get_or_init(|| sort::reorder(&self.cells, order));
-            }
-            link = &index.next;
-        }
+    /// The rows with their columns rearranged as `order` lists them, sorted.
+    #[inline]
+    pub(crate) fn index(&self, order: &[usize]) -> Sorted<'_> {
+        self.indexes.get(&self.cells, order)
     }
 }
 
 impl Clone for Table {
     fn clone(&self) -> Self {
-        Self { arity: self.arity, cells: self.cells.clone(), indexes: OnceLock::new() }
+        Self { arity: self.arity, cells: self.cells.clone(), indexes: Indexes::default() }
     }
 }
 
@@ -209,41 +186,3 @@ impl Iterator for Selection<'_> {
 }
 
 impl ExactSizeIterator for Selection<'_> {}
-
-/// The sorted rows that begin with `prefix`.
-pub(crate) fn prefix_range(
-    cells: &[Node],
-    arity: usize,
-    prefix: impl Iterator<Item = Node>,
-) -> Range<usize> {
-    prefix.enumerate().fold(0..cells.len() / arity, |rows, (column, node)| {
-        let start = partition_point(rows.clone(), |row| cells[row * arity + column] < node);
-        start..gallop(start..rows.end, |row| cells[row * arity + column] == node)
-    })
-}
-
-/// The first position in `range` where `before` is false, given that it is true up to there.
-#[inline]
-pub(crate) fn partition_point(range: Range<usize>, before: impl Fn(usize) -> bool) -> usize {
-    let (mut base, mut size) = (range.start, range.len());
-    if size == 0 {
-        return base;
-    }
-    while size > 1 {
-        let half = size / 2;
-        base = std::hint::select_unpredictable(before(base + half), base + half, base);
-        size -= half;
-    }
-    base + usize::from(before(base))
-}
-
-/// As [`partition_point`], in time logarithmic in the distance from the start of `range`.
-#[inline]
-pub(crate) fn gallop(range: Range<usize>, before: impl Fn(usize) -> bool) -> usize {
-    let (mut start, mut step) = (range.start, 1);
-    while start + step <= range.end && before(start + step - 1) {
-        start += step;
-        step *= 4;
-    }
-    partition_point(start..range.end.min(start + step - 1), before)
-}

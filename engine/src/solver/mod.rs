@@ -138,6 +138,24 @@ impl<'a> Problem<'a> {
     pub fn for_each_distinct(
         &self,
         answer: &[Var],
+        visit: impl FnMut(&[Node]) -> ControlFlow<()>,
+    ) -> Result<(), Spent> {
+        self.enumerate(answer, true, visit)
+    }
+
+    /// As [`Self::for_each_distinct`], for a caller who drops repeats anyway.
+    pub(crate) fn for_each_at_least_once(
+        &self,
+        answer: &[Var],
+        visit: impl FnMut(&[Node]) -> ControlFlow<()>,
+    ) -> Result<(), Spent> {
+        self.enumerate(answer, false, visit)
+    }
+
+    fn enumerate(
+        &self,
+        answer: &[Var],
+        distinct: bool,
         mut visit: impl FnMut(&[Node]) -> ControlFlow<()>,
     ) -> Result<(), Spent> {
         if self.contradictory {
@@ -152,7 +170,7 @@ impl<'a> Problem<'a> {
         if hard && let Some(network) = Network::new(self, &mut meter)? {
             return mac::for_each(&network, answer, &mut meter, &mut visit);
         }
-        let may_repeat = join.may_repeat_answers();
+        let may_repeat = distinct && join.may_repeat_answers();
         let mut seen: HashSet<smallvec::SmallVec<[Node; 4]>> = HashSet::new();
         join.run(&mut meter, |images| {
             if may_repeat && !seen.insert(answer.iter().map(|&v| images[v as usize]).collect()) {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::table::{gallop, partition_point};
+use crate::search::{gallop, partition_point};
 use crate::{Node, UNBOUND};
 
 #[derive(Clone, Debug, Default)]

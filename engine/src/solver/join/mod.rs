@@ -114,8 +114,13 @@ impl<'a> Join<'a> {
         self.levels.iter().any(|level| level.relevant && !level.is_answer && !level.pinned)
     }
 
+    /// Gives a pinned variable another image.
+    pub(crate) fn repin(&mut self, var: Var, node: Node) {
+        self.images[var as usize] = node;
+    }
+
     /// The first solution.
-    pub(super) fn first(&mut self, meter: &mut Meter) -> Result<Option<Vec<Node>>, Spent> {
+    pub(crate) fn first(&mut self, meter: &mut Meter) -> Result<Option<Vec<Node>>, Spent> {
         let mut found = None;
         self.run(meter, |images| {
             found = Some(images.to_vec());

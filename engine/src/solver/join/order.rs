@@ -47,8 +47,8 @@ pub(super) fn arrange(problem: &Problem, width: usize) -> Vec<Place> {
 /// within one atom.
 fn by_cardinality(problem: &Problem, occurrences: &Groups<u32>) -> Vec<Var> {
     let pattern = problem.pattern;
-    let rows = |atom| problem.target.candidates(atom).map(|rows| rows.len()).sum::<usize>();
-    let sizes: SmallVec<[usize; 8]> = pattern.atoms().map(rows).collect();
+    let sizes: SmallVec<[usize; 8]> =
+        pattern.atoms().map(|atom| problem.target.cardinality(atom)).collect();
     let mut seeds: SmallVec<[u32; 8]> = (0..pattern.len() as u32).collect();
     seeds.sort_by_key(|&atom| sizes[atom as usize]);
     let mut seeds = seeds.into_iter();

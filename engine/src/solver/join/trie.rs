@@ -7,8 +7,8 @@ use smallvec::SmallVec;
 use super::cursor::Cursor;
 use super::order::Place;
 use crate::budget::Meter;
+use crate::index::Columns;
 use crate::solver::Problem;
-use crate::table::{Columns, prefix_range};
 use crate::{Arg, Groups, Node, Spent, UNBOUND};
 
 /// Each atom's rows as a trie whose levels follow the binding order.
@@ -40,8 +40,8 @@ impl<'a> Tries<'a> {
             order.sort_by_key(|&column| depth_of(column));
             let nodes = atom.args.iter().copied().filter_map(Arg::node);
             let tables = problem.target.tables(atom.relation).iter().map(|table| {
-                let cells = table.index(&order);
-                (cells, prefix_range(cells, arity, nodes.clone()))
+                let index = table.index(&order);
+                (index.cells, index.starting_with(nodes.clone()))
             });
             let tables: SmallVec<[_; 2]> = tables.filter(|(_, rows)| !rows.is_empty()).collect();
 

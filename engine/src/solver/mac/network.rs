@@ -137,7 +137,7 @@ fn project_atoms(
         let next = tables.len() as u32;
         let shape = *forms.entry((atom.relation, args.clone())).or_insert(next);
         if shape == next {
-            let size: usize = problem.target.candidates(atom).map(|rows| rows.len()).sum();
+            let size = problem.target.cardinality(atom);
             rows += size;
             if rows > MOST_ROWS {
                 return Ok(None);
