@@ -1,7 +1,9 @@
 use bitvec::vec::BitVec;
 use oxrdf::{Term, TripleRef};
+use rayon::prelude::*;
 use rdfhom_engine::{Node, Table};
 
+use crate::rules::Rules;
 use crate::{Dictionary, Prefixes, vocab};
 
 /// A subject, a predicate and an object, each of which may be any kind of term.
@@ -10,11 +12,14 @@ pub type GeneralizedTriple = [Term; 3];
 /// An RDF graph: a set of generalized triples over a dictionary of terms.
 ///
 /// It is the basic graph with one ternary relation type, so the solver works on it as it stands.
+/// A graph that was read from N3, DLGP or CoGXML also carries the rules of those files.
 #[derive(Clone, Debug)]
 pub struct Graph {
     pub(crate) terms: Dictionary,
     pub(crate) triples: Table,
     pub(crate) prefixes: Prefixes,
+    /// The rules that came with the triples.
+    pub(crate) rules: Option<Box<Rules>>,
 }
 
 impl Default for Graph {
@@ -73,7 +78,21 @@ impl Graph {
 #[doc(hidden)]
 impl Graph {
     pub fn from_parts(terms: Dictionary, triples: Table, prefixes: Prefixes) -> Self {
-        Self { terms, triples, prefixes }
+        Self { terms, triples, prefixes, rules: None }
+    }
+
+    pub fn rules(&self) -> Option<&Rules> {
+        self.rules.as_deref()
+    }
+
+    pub fn take_rules(&mut self) -> Option<Rules> {
+        self.rules.take().map(|rules| *rules)
+    }
+
+    pub fn add_rules(&mut self, rules: &Rules) {
+        if !rules.is_empty() || rules.unique_names {
+            self.rules.get_or_insert_default().extend(rules);
+        }
     }
 
     pub fn into_parts(self) -> (Dictionary, Table, Prefixes) {
@@ -90,6 +109,22 @@ impl Graph {
 
     pub fn rows(&self) -> &[[Node; 3]] {
         self.triples.as_rows()
+    }
+
+    /// Drops the triples that are not legal RDF.
+    pub fn retain_legal(&mut self) {
+        self.triples.retain(|row| self.terms.is_legal([row[0], row[1], row[2]]));
+    }
+
+    /// The same graph with its terms numbered in order of their text, whatever order they came in.
+    #[must_use]
+    pub fn sorted_by_text(self) -> Self {
+        let mut nodes: Vec<Node> = self.used_terms().iter_ones().map(|node| node as Node).collect();
+        nodes.par_sort_unstable_by_key(|&node| self.terms.text(node));
+        let (mut terms, mut numbers) = (Dictionary::default(), vec![0; self.terms.len()]);
+        nodes.into_iter().for_each(|node| numbers[node as usize] = terms.import(&self.terms, node));
+        let cells = self.triples.into_cells().into_iter().map(|node| numbers[node as usize]);
+        Self { terms, triples: Table::from_cells(3, cells.collect()), ..self }
     }
 
     /// For each term, whether it stands in a triple or in a triple term that does.

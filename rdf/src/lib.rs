@@ -11,6 +11,7 @@ mod prefixes;
 mod read;
 mod reasoner;
 mod regime;
+pub mod rules;
 mod syntax;
 mod term;
 pub mod vocab;

@@ -1,4 +1,5 @@
-use rdfhom_engine::{Budget, Spent};
+use rdfhom_engine::rules::Allowance;
+use rdfhom_engine::{Budget, Node, Spent};
 
 use crate::entail::{self, Clash, Consistency, Entailment, Model, Purpose};
 use crate::{Datatypes, Graph, Regime};
@@ -24,6 +25,7 @@ pub struct Reasoner {
     pub(crate) regime: Regime,
     pub(crate) datatypes: Datatypes,
     pub(crate) budget: Budget,
+    pub(crate) allowance: Allowance,
     pub(crate) ignore_inconsistency: bool,
     pub(crate) same_as: bool,
 }
@@ -35,6 +37,7 @@ impl Reasoner {
             regime,
             datatypes: if regime.has_rdf_axioms() { Datatypes::ALL } else { Datatypes::NONE },
             budget: Budget::UNLIMITED,
+            allowance: Allowance::default(),
             ignore_inconsistency: false,
             same_as: false,
         }
@@ -48,6 +51,11 @@ impl Reasoner {
     /// Answers "unknown" once `budget` is spent.
     pub fn with_budget(self, budget: Budget) -> Self {
         Self { budget, ..self }
+    }
+
+    /// Limits rules that invent nodes and are not sure to stop.
+    pub fn with_allowance(self, allowance: Allowance) -> Self {
+        Self { allowance, ..self }
     }
 
     /// Whether an inconsistent premise is answered from its closure, instead of entailing everything.
@@ -68,6 +76,27 @@ impl Reasoner {
     /// The budget.
     pub fn budget(&self) -> Budget {
         self.budget
+    }
+
+    /// The limit on rules that are not sure to stop.
+    pub fn allowance(&self) -> Allowance {
+        self.allowance
+    }
+
+    /// The recognized datatypes.
+    pub fn datatypes(&self) -> Datatypes {
+        self.datatypes
+    }
+
+    /// Whether an inconsistent premise is answered from its closure.
+    pub fn ignores_inconsistency(&self) -> bool {
+        self.ignore_inconsistency
+    }
+
+    /// The graph with the axioms, and with what holds of its terms and of `towards` just by their being used.
+    #[doc(hidden)]
+    pub fn with_axioms(&self, graph: Graph, towards: &[Node]) -> Graph {
+        Model::new(self, graph, towards, Purpose::Entailment).graph
     }
 
     /// Whether `premise` entails `conclusion`. A graph that is passed by reference is copied.
@@ -94,10 +123,12 @@ impl Reasoner {
     ) -> Result<Graph, ReasoningError> {
         let graph: Graph = graph.into();
         let stated = options.inferred_only.then(|| graph.triples.clone());
-        let mut closure = self.model(graph, Purpose::Closure)?.into_graph();
+        let model = self.model(graph, &[])?;
+        model.finished()?;
+        let mut closure = model.into_graph();
         stated.inspect(|stated| closure.triples.subtract(stated));
         if !options.generalized {
-            closure.triples.retain(|row| closure.terms.is_legal([row[0], row[1], row[2]]));
+            closure.retain_legal();
         }
         Ok(closure)
     }
@@ -106,9 +137,9 @@ impl Reasoner {
     pub(crate) fn model(
         &self,
         graph: Graph,
-        purpose: Purpose,
+        towards: &[Node],
     ) -> Result<Model<'_>, ReasoningError> {
-        let mut model = Model::new(self, graph, &[], purpose);
+        let mut model = Model::new(self, graph, towards, Purpose::Closure);
         model.settle()?;
         match model.is_inconsistent() {
             true => Err(ReasoningError::Inconsistent(model.describe_clashes())),
@@ -149,6 +180,9 @@ pub enum Unknown {
     /// The number of cases that reasoning on value spaces may go through.
     #[error("reasoning by cases on the values of datatypes needs too many cases")]
     TooManyCases,
+    /// The allowance for rules that invent nodes. The rule of this name kept firing.
+    #[error("the rule {0} kept inventing nodes, and was stopped")]
+    EndlessRule(String),
 }
 
 impl From<Spent> for Unknown {

@@ -11,7 +11,7 @@ mod subject;
 use rayon::prelude::*;
 use rdfhom_engine::{Budget, Node, Spent, Table};
 
-pub(crate) use self::schema::Schema;
+pub(crate) use self::schema::{Schema, is_schema_predicate};
 pub(crate) use self::subject::Saturator;
 use self::subject::is_chained;
 

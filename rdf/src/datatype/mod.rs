@@ -163,8 +163,39 @@ impl Datatypes {
         Some(DATATYPES[position].value(lexical).is_some())
     }
 
+    /// Whether two recognized datatypes have no value in common.
+    #[doc(hidden)]
+    pub fn are_disjoint(self, a: &str, b: &str) -> bool {
+        let space = |iri| {
+            Some(DATATYPES[Datatype::position(iri).filter(|&position| self.has(position))?].space)
+        };
+        space(a).zip(space(b)).is_some_and(|(a, b)| (a & b).is_empty())
+    }
+
+    /// A text that two well-typed literals share exactly when they have one value.
+    #[doc(hidden)]
+    pub fn value_key(self, literal: LiteralText<'_>) -> Option<String> {
+        match self.meaning(literal) {
+            Meaning::Value(Value { region, canonical }) => {
+                Some(format!("{} {canonical}", region.index()))
+            }
+            Meaning::Itself(region) if literal.language().is_none() => {
+                Some(format!("{} {}", region.index(), literal.lexical()))
+            }
+            _ => None,
+        }
+    }
+
+    /// Whether the literal is of a recognized type, but spells no value of it.
+    #[doc(hidden)]
+    pub fn is_ill_typed(self, literal: LiteralText<'_>) -> bool {
+        self.meaning(literal) == Meaning::IllTyped
+    }
+
     /// Adds the string types, with that of RDF 1.2 exactly when `directional` is set.
-    pub(crate) fn with_strings(self, directional: bool) -> Self {
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_strings(self, directional: bool) -> Self {
         let others = self.0 & !(1 << DIR_LANG_STRING) | 1 << STRING | 1 << LANG_STRING;
         Self(others | u64::from(directional) << DIR_LANG_STRING)
     }
@@ -202,6 +233,18 @@ impl Datatypes {
             Some(other) => {
                 DATATYPES[other].value(&literal.lexical()).map_or(Meaning::IllTyped, Meaning::Value)
             }
+        }
+    }
+}
+
+impl std::fmt::Display for Datatypes {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let prefixed =
+            |d: &Datatype| format!("{}:{}", if d.namespace == XSD { "xsd" } else { "rdf" }, d.name);
+        match *self {
+            Self::ALL => f.write_str("all"),
+            Self::NONE => f.write_str("none"),
+            _ => f.write_str(&self.iter().map(prefixed).collect::<Vec<_>>().join(",")),
         }
     }
 }

@@ -74,7 +74,7 @@ impl<'g> Cases<'g> {
         let mut case = model.clone();
         case.assumed.extend(assumptions.iter().copied());
         case.settle()?;
-        Ok((!(self.goal)(&case)?).then_some(case))
+        if (self.goal)(&case)? { Ok(None) } else { case.finished().map(|()| Some(case)) }
     }
 }
 

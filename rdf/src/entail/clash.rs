@@ -15,14 +15,23 @@ use crate::vocab::{RANGE, SUB_CLASS_OF, TYPE};
 pub struct Clash {
     /// What is wrong.
     pub kind: ClashKind,
+    /// The constraint, graph or types in question, for the kinds that have one.
+    pub subject: Option<String>,
     /// The triples, stated or derived, that cannot hold together.
     pub triples: Vec<GeneralizedTriple>,
     /// Triples that show how a term in the clash came by its type, where a range gave it.
     pub context: Vec<GeneralizedTriple>,
 }
 
+impl Clash {
+    #[doc(hidden)]
+    pub fn new(kind: ClashKind, subject: Option<String>, triples: Vec<GeneralizedTriple>) -> Self {
+        Self { kind, subject, triples, context: Vec::new() }
+    }
+}
+
 /// The kinds of [`Clash`].
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ClashKind {
     /// A literal of a recognized datatype spells no value of it.
@@ -35,10 +44,18 @@ pub enum ClashKind {
     DatatypeSubclass,
     /// A recognized datatype is said to be a value.
     DatatypeAsValue,
-    /// Two different values or datatypes are made equal.
+    /// Two different values, datatypes or unique names are made equal.
     DistinctButEqual,
     /// A term can have several values, and each of them leads to a clash. One such clash is shown.
     EveryCase,
+    /// A negative constraint matches.
+    ViolatedConstraint,
+    /// The condition of a positive constraint matches, and its obligation does not.
+    UnmetConstraint,
+    /// Something has all the types of a forbidden conjunction.
+    ForbiddenType,
+    /// As it is written, an argument of a relation is not within the signature.
+    BrokenSignature,
 }
 
 impl ClashKind {
@@ -64,6 +81,16 @@ impl ClashKind {
             ),
             Self::DatatypeAsValue => ("datatype-as-value", "a datatype is said to be a value"),
             Self::DistinctButEqual => ("distinct-but-equal", "two different things are made equal"),
+            Self::ViolatedConstraint => {
+                ("violated-constraint", "a negative constraint is violated")
+            }
+            Self::UnmetConstraint => ("unmet-constraint", "a positive constraint is not met"),
+            Self::ForbiddenType => {
+                ("forbidden-type", "something has a forbidden combination of types")
+            }
+            Self::BrokenSignature => {
+                ("broken-signature", "an argument is outside its relation's signature")
+            }
             Self::EveryCase => {
                 ("every-case", "each value that a term could have leads to a clash, such as this")
             }
@@ -81,7 +108,14 @@ impl fmt::Display for ClashKind {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Conflict {
     pub kind: ClashKind,
+    pub subject: Option<String>,
     pub triples: Vec<[Node; 3]>,
+}
+
+impl Conflict {
+    pub(crate) fn new(kind: ClashKind, triples: Vec<[Node; 3]>) -> Self {
+        Self { kind, subject: None, triples }
+    }
 }
 
 impl Model<'_> {
@@ -107,7 +141,8 @@ impl Model<'_> {
             })
         };
         let describe = |conflict: &Conflict| Clash {
-            kind: conflict.kind.clone(),
+            kind: conflict.kind,
+            subject: conflict.subject.clone(),
             triples: conflict.triples.iter().map(|&triple| terms.generalized(triple)).collect(),
             context: conflict
                 .triples

@@ -1,7 +1,5 @@
 //! Terms that denote the same thing are merged into one.
 
-use std::collections::BTreeMap;
-
 use hashbrown::HashMap;
 use rdfhom_engine::{Node, Table};
 
@@ -12,11 +10,8 @@ use crate::{Graph, Kind};
 
 impl Model<'_> {
     /// The term that stands for `node`.
-    pub(crate) fn representative(&self, mut node: Node) -> Node {
-        while let Some(&next) = self.merged.get(&node) {
-            node = next;
-        }
-        node
+    pub(crate) fn representative(&self, node: Node) -> Node {
+        self.equalities.representative(node)
     }
 
     /// Whether the term denotes something fixed: a value or a recognized datatype.
@@ -30,11 +25,11 @@ impl Model<'_> {
         let synonym = |node| {
             self.values.synonyms.iter().find(|pair| pair.1 == node).map_or(node, |pair| pair.0)
         };
-        if a != b && self.is_rigid(a) && self.is_rigid(b) && synonym(a) != synonym(b) {
-            self.report(Conflict {
-                kind: ClashKind::DistinctButEqual,
-                triples: vec![[a, SAME_AS, b]],
-            });
+        let is_named = |node| self.rules.unique_names && self.graph.terms.kind(node) != Kind::Blank;
+        if [a, b].into_iter().all(|node| self.is_rigid(node) || is_named(node))
+            && synonym(a) != synonym(b)
+        {
+            self.report(Conflict::new(ClashKind::DistinctButEqual, vec![[a, SAME_AS, b]]));
         } else {
             self.merge(a, b);
         }
@@ -49,13 +44,10 @@ impl Model<'_> {
 
     /// Makes two terms one. The one that the rules or the datatypes know by name stays.
     pub(super) fn merge(&mut self, a: Node, b: Node) {
-        let mut pair = [a, b].map(|node| self.representative(node));
-        let is_blank = |node| self.graph.terms.kind(node) == Kind::Blank;
-        pair.sort_by_key(|&node| (!self.is_rigid(node), is_blank(node), node));
-        if pair[0] != pair[1] {
-            self.merged.insert(pair[1], pair[0]);
-            self.stale = true;
-        }
+        let mut equalities = std::mem::take(&mut self.equalities);
+        self.stale |= equalities
+            .merge(a, b, |node| (!self.is_rigid(node), self.graph.terms.kind(node) == Kind::Blank));
+        self.equalities = equalities;
     }
 
     pub(super) fn merge_same_as(&mut self) {
@@ -77,13 +69,8 @@ impl Model<'_> {
                 self.merge(first, node);
             }
         }
-        let mut images: Vec<Node> = self.graph.terms.nodes().collect();
-        let mut merged: Vec<Node> = self.merged.keys().copied().collect();
-        merged.sort_unstable();
-        for node in merged {
-            images[node as usize] = self.representative(node);
-            self.merged.insert(node, images[node as usize]);
-        }
+        let images: Vec<Node> =
+            self.graph.terms.nodes().map(|node| self.representative(node)).collect();
         let mut cells = std::mem::replace(&mut self.graph.triples, Table::new(3)).into_cells();
         cells.iter_mut().for_each(|node| *node = images[*node as usize]);
         self.graph.triples = Table::from_cells(3, cells);
@@ -92,7 +79,7 @@ impl Model<'_> {
     /// The rules know the RDFS vocabulary by number, so a vocabulary term that was merged into another
     /// term lives on, and the two share all their triples.
     pub(super) fn share_with_vocabulary(&mut self) {
-        if (0..TERMS.len() as Node).any(|node| self.merged.contains_key(&node)) {
+        if (0..TERMS.len() as Node).any(|node| self.representative(node) != node) {
             let cells =
                 self.graph.rows().as_flattened().iter().map(|&node| self.representative(node));
             let rewritten = Table::from_cells(3, cells.collect());
@@ -103,11 +90,11 @@ impl Model<'_> {
 
     /// Says of each merged term that `wanted` accepts whatever is said of its representative.
     fn copy_to_members(&mut self, wanted: impl Fn(Node) -> bool) {
-        let mut classes: BTreeMap<Node, Vec<Node>> = BTreeMap::new();
-        for &node in self.merged.keys().filter(|&&node| wanted(node)) {
-            let representative = self.representative(node);
-            classes.entry(representative).or_insert_with(|| vec![representative]).push(node);
-        }
+        let mut classes = self.equalities.classes();
+        classes.retain(|&representative, members| {
+            members.retain(|&node| node == representative || wanted(node));
+            members.len() > 1
+        });
         if classes.is_empty() {
             return;
         }
@@ -129,7 +116,8 @@ impl Model<'_> {
 
     /// The closure, in which terms that were merged each have all the triples again.
     pub(crate) fn into_graph(mut self) -> Graph {
-        self.copy_to_members(|_| true);
+        let first_invented = self.first_invented;
+        self.copy_to_members(|node| node < first_invented);
         self.graph
     }
 }

@@ -3,9 +3,11 @@
 mod cases;
 mod clash;
 mod equality;
+mod given;
 mod model;
 mod question;
 mod spaces;
+mod user;
 mod values;
 mod verdict;
 
@@ -23,7 +25,13 @@ pub(crate) fn check(reasoner: &Reasoner, graph: Graph) -> Result<Consistency, Un
     let reasoner = reasoner.clone().with_inconsistency_ignored(false);
     let mut model = Model::new(&reasoner, graph, &[], Purpose::Entailment);
     model.settle()?;
-    Ok(clashes(&model)?.map_or(Consistency::Consistent, Consistency::Inconsistent))
+    if model.finished().is_ok() {
+        model.check_constraints(true)?;
+    }
+    match clashes(&model)? {
+        Some(clashes) => Ok(Consistency::Inconsistent(clashes)),
+        None => model.finished().map(|()| Consistency::Consistent),
+    }
 }
 
 pub(crate) fn entails(
@@ -41,6 +49,8 @@ pub(crate) fn entails(
     if matching.unmatched.is_empty() {
         return Ok(Entailment::Entailed(describe(&model, &question, &matching.images)));
     }
+
+    model.finished()?;
 
     let mut example = None;
     let mut holds = |case: &Model| {
@@ -65,7 +75,7 @@ pub(crate) fn entails(
 
 /// Why a settled model is inconsistent, outright or in every case.
 fn clashes(model: &Model) -> Result<Option<Vec<Clash>>, Unknown> {
-    if model.is_inconsistent() || model.reasoner.ignore_inconsistency {
+    if model.is_inconsistent() || model.reasoner.ignore_inconsistency || model.finished().is_err() {
         return Ok(model.is_inconsistent().then(|| model.describe_clashes()));
     }
     let mut example = None;
@@ -81,8 +91,8 @@ fn clashes(model: &Model) -> Result<Option<Vec<Clash>>, Unknown> {
 
 /// Matches the question. Either some component is unmatched, or all are matched.
 fn ask(model: &Model, question: &Question) -> Result<Matching, Unknown> {
-    let (pattern, triple_terms) =
-        (question.pattern(|node| model.representative(node)), model.triple_terms());
+    let (pattern, [triple_terms, _]) =
+        (question.pattern(|node| model.representative(node)), model.side_tables(false));
     let target = Target::new([&model.graph.triples, &triple_terms]);
     let matching =
         Problem::new(&pattern, &target).with_budget(model.reasoner.budget).match_components();

@@ -1,16 +1,17 @@
-//! The closure of a graph under a regime, with equal terms merged: its canonical model.
+//! The closure of a graph under a regime and rules, with equal terms merged: its canonical model.
 
 use std::collections::BTreeMap;
 
-use bitvec::vec::BitVec;
-use hashbrown::HashMap;
-use rdfhom_engine::{Node, Table};
+use hashbrown::HashSet;
+use rdfhom_engine::rules::Allowance;
+use rdfhom_engine::{Equalities, Node};
 
 use super::clash::{ClashKind, Conflict};
+use super::given::uses_rdf_12;
 use super::values::Values;
-use crate::datatype::{Region, Space};
-use crate::vocab::*;
-use crate::{Graph, Reasoner, Regime, Unknown, closure, is_membership_property};
+use crate::datatype::Space;
+use crate::rules::Rules;
+use crate::{Datatypes, Graph, Reasoner, Regime, Unknown, closure};
 
 /// What a model is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,8 +27,13 @@ pub(crate) struct Model<'a> {
     pub reasoner: &'a Reasoner,
     pub graph: Graph,
     pub values: Values,
-    /// For each term that was merged into another, that other one, which may be merged in turn.
-    pub(super) merged: HashMap<Node, Node>,
+    /// The user's rules, over the graph's terms.
+    pub(super) rules: Rules,
+    /// The terms that the rules and the question name.
+    pub(super) towards: Vec<Node>,
+    /// The nodes from here on were invented by rules.
+    pub first_invented: Node,
+    pub(super) equalities: Equalities,
     /// Whether the triples still mention a merged term.
     pub(super) stale: bool,
     /// What reasoning by cases has assumed about the values of terms.
@@ -35,6 +41,10 @@ pub(crate) struct Model<'a> {
     /// The terms that are values of which it is still open in which cell they lie.
     pub(super) open: Vec<(Node, Space)>,
     pub conflicts: Vec<Conflict>,
+    pub(super) allowance: Allowance,
+
+    /// The rule that kept firing, if the allowance ran out. All triples still follow.
+    pub unfinished: Option<String>,
 }
 
 impl<'a> Model<'a> {
@@ -45,58 +55,67 @@ impl<'a> Model<'a> {
         towards: &[Node],
         purpose: Purpose,
     ) -> Self {
-        let (regime, mut recognized) = (reasoner.regime, reasoner.datatypes);
-        let (merged, assumed, open, conflicts) = Default::default();
-        if !regime.has_rdf_axioms() && recognized == crate::Datatypes::NONE {
-            return Self {
-                reasoner,
-                graph,
-                values: Values::default(),
-                merged,
-                stale: false,
-                assumed,
-                open,
-                conflicts,
-            };
-        }
-        let stated = graph.used_terms();
-        let mut used = stated.clone();
-        towards.iter().for_each(|&node| used.set(node as usize, true));
-        let rdf_12 = uses_rdf_12(&graph, &used);
-        if regime.has_rdf_axioms() {
-            recognized = recognized.with_strings(rdf_12);
-        }
-        let mut values = Values::new(recognized, &mut graph.terms);
-        let wants_witnesses = regime.has_rdf_axioms() && purpose == Purpose::Entailment;
-        let witnesses = if wants_witnesses {
-            values.witnesses(recognized, &mut graph.terms)
-        } else {
-            Vec::new()
-        };
-        used.resize(graph.terms.len(), false);
-        witnesses.into_iter().for_each(|node| used.set(node as usize, true));
-        values.interpret(recognized, &graph.terms, &used);
+        let (rules, named) =
+            std::mem::take(&mut graph.rules).unwrap_or_default().import(&mut graph.terms);
+        let mut model = Self {
+            reasoner,
+            graph,
+            values: Values::default(),
+            rules,
+            towards: [towards, &named].concat(),
+            first_invented: 0,
+            equalities: Equalities::default(),
+            stale: false,
+            assumed: BTreeMap::new(),
+            open: Vec::new(),
+            conflicts: Vec::new(),
+            allowance: reasoner.allowance,
 
-        // An ill-typed literal of the question denotes nothing, so nothing holds of it.
-        values.ill_typed.retain(|&node| {
-            used.set(node as usize, stated.get(node as usize).is_some_and(|bit| *bit));
-            used[node as usize]
-        });
-        let mut model =
-            Self { reasoner, graph, values, merged, stale: false, assumed, open, conflicts };
-        model.report_ill_typed();
-        if regime.has_rdf_axioms() {
-            model.add_axioms(used, &stated, rdf_12);
+            unfinished: None,
+        };
+        if reasoner.regime.has_rdf_axioms() || reasoner.datatypes != Datatypes::NONE {
+            model.interpret_terms(purpose);
         }
-        if purpose == Purpose::Entailment {
-            std::mem::take(&mut model.values.synonyms)
-                .into_iter()
-                .for_each(|(a, b)| model.merge(a, b));
-        }
+        model.first_invented = model.graph.terms.len() as Node;
         model
     }
 
-    /// Draws all consequences.
+    fn interpret_terms(&mut self, purpose: Purpose) {
+        let (has_axioms, mut recognized) =
+            (self.reasoner.regime.has_rdf_axioms(), self.reasoner.datatypes);
+        let stated = self.graph.used_terms();
+        let mut used = stated.clone();
+        self.towards.iter().for_each(|&node| used.set(node as usize, true));
+        let rdf_12 = uses_rdf_12(&self.graph, &used);
+        if has_axioms {
+            recognized = recognized.with_strings(rdf_12);
+        }
+        let terms = &mut self.graph.terms;
+        self.values = Values::new(recognized, terms);
+        let wants_witnesses = has_axioms && purpose == Purpose::Entailment;
+        let witnesses =
+            if wants_witnesses { self.values.witnesses(recognized, terms) } else { Vec::new() };
+        used.resize(terms.len(), false);
+        witnesses.into_iter().for_each(|node| used.set(node as usize, true));
+        self.values.interpret(recognized, terms, &used);
+
+        // An ill-typed literal of the question denotes nothing, so nothing holds of it.
+        self.values
+            .ill_typed
+            .iter()
+            .for_each(|&node| used.set(node as usize, stated[node as usize]));
+        self.report_ill_typed();
+        if has_axioms {
+            self.add_axioms(used, &stated, rdf_12);
+        }
+        if purpose == Purpose::Entailment {
+            std::mem::take(&mut self.values.synonyms)
+                .into_iter()
+                .for_each(|(a, b)| self.merge(a, b));
+        }
+    }
+
+    /// Draws all consequences, or as many as the allowance permits.
     pub(crate) fn settle(&mut self) -> Result<(), Unknown> {
         let Reasoner { regime, budget, .. } = *self.reasoner;
         loop {
@@ -110,6 +129,7 @@ impl<'a> Model<'a> {
                     budget,
                 )?;
             }
+            self.chase()?;
             let size = self.graph.len();
             if regime.has_rdf_axioms() {
                 self.reason_on_value_spaces();
@@ -118,8 +138,12 @@ impl<'a> Model<'a> {
                 self.merge_same_as();
             }
             self.share_with_vocabulary();
-            if self.is_inconsistent() || (size == self.graph.len() && !self.stale) {
-                return Ok(());
+            if self.is_inconsistent()
+                || self.unfinished.is_some()
+                || (size == self.graph.len() && !self.stale)
+            {
+                self.rewrite_merged();
+                return self.check_constraints(false);
             }
         }
     }
@@ -129,82 +153,21 @@ impl<'a> Model<'a> {
         !self.conflicts.is_empty() && !self.reasoner.ignore_inconsistency
     }
 
-    fn report_ill_typed(&mut self) {
-        if self.values.ill_typed.is_empty() {
-            return;
-        }
-        let mut unreported: hashbrown::HashSet<Node> =
-            self.values.ill_typed.iter().copied().collect();
-        for &triple in self.graph.rows() {
+    /// Fails if the rules were stopped before their fixpoint.
+    pub(crate) fn finished(&self) -> Result<(), Unknown> {
+        self.unfinished.clone().map_or(Ok(()), |rule| Err(Unknown::EndlessRule(rule)))
+    }
+
+    /// Reports each ill-typed literal that stands in a triple, once.
+    pub(super) fn report_ill_typed(&mut self) {
+        let mut unreported: HashSet<Node> = self.values.ill_typed.iter().copied().collect();
+        for &triple in self.graph.rows().iter().take_while(|_| !self.values.ill_typed.is_empty()) {
             let inner =
                 std::iter::successors(Some(triple), |triple| self.graph.terms.parts(triple[2]));
             if inner.flatten().filter(|node| unreported.remove(node)).count() > 0 {
-                self.conflicts
-                    .push(Conflict { kind: ClashKind::IllTypedLiteral, triples: vec![triple] });
+                self.conflicts.push(Conflict::new(ClashKind::IllTypedLiteral, vec![triple]));
             }
         }
+        self.values.ill_typed.retain(|node| unreported.contains(node));
     }
-
-    /// Adds the axioms, and what holds of a term just because it is `used`.
-    fn add_axioms(&mut self, mut used: BitVec, stated: &BitVec, rdf_12: bool) {
-        let (regime, terms) = (self.reasoner.regime, &self.graph.terms);
-        let full = regime == Regime::Rdfs;
-        let mut axioms = regime.axioms(rdf_12);
-        for node in used.iter_ones().map(|node| node as Node) {
-            if terms.iri(node).is_some_and(is_membership_property) {
-                axioms.extend(regime.membership_axioms(node));
-            }
-        }
-        if full {
-            axioms.extend(
-                self.values.datatypes.iter().map(|&(datatype, _)| [datatype, TYPE, DATATYPE]),
-            );
-            // These follow, but stating them spares the closure a second pass over the data.
-            let implied: Vec<_> = axioms
-                .iter()
-                .filter_map(|&[subject, predicate, class]| match (predicate, class) {
-                    (TYPE, DATATYPE) => Some([subject, SUB_CLASS_OF, LITERAL]),
-                    (TYPE, MEMBERSHIP_PROPERTY) => Some([subject, SUB_PROPERTY_OF, MEMBER]),
-                    _ => None,
-                })
-                .collect();
-            axioms.extend(implied);
-        }
-        axioms.as_flattened().iter().for_each(|&node| used.set(node as usize, true));
-
-        let mut is_predicate = vec![false; terms.len()];
-        let quoted = terms
-            .triple_terms()
-            .filter(|&(node, _)| stated.get(node as usize).is_some_and(|bit| *bit));
-        let triples =
-            self.graph.rows().iter().chain(&axioms).copied().chain(quoted.map(|(_, parts)| parts));
-        triples.for_each(|triple| is_predicate[triple[1] as usize] = true);
-        let types: Vec<Vec<Node>> =
-            Region::all().map(|region| self.values.types_of(region.space()).collect()).collect();
-
-        let mut typings = Vec::new();
-        for node in used.iter_ones().map(|node| node as Node) {
-            let mut add = |class| typings.push([node, TYPE, class]);
-            is_predicate[node as usize].then(|| add(PROPERTY));
-            full.then(|| add(RESOURCE));
-            (full && terms.kind(node) == crate::Kind::Triple).then(|| add(PROPOSITION));
-            self.values
-                .region(node)
-                .inspect(|region| types[region.index()].iter().for_each(|&class| add(class)));
-        }
-        let mut added = Table::from_rows(typings);
-        added.merge(&Table::from_rows(axioms));
-        self.graph.triples.merge(&added);
-    }
-}
-
-/// Whether the terms in use include anything that RDF 1.2 introduced.
-fn uses_rdf_12(graph: &Graph, used: &BitVec) -> bool {
-    let terms = &graph.terms;
-    let is_directional = |node: usize| {
-        matches!(terms.bytes(node as Node), [b'"', .., b'-', b'-', b'l' | b'r', b't', b'r' | b'l'])
-    };
-    [REIFIES, PROPOSITION, DIR_LANG_STRING].iter().any(|&node| used[node as usize])
-        || terms.triple_terms().any(|(node, _)| used[node as usize])
-        || used.iter_ones().any(is_directional)
 }

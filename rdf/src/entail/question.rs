@@ -1,14 +1,10 @@
 //! A conclusion as a pattern for the solver.
 
 use bitvec::vec::BitVec;
-use rdfhom_engine::{Arg, Node, Pattern, Table, Var};
+use rdfhom_engine::{Arg, Node, Pattern, Var};
 
-use super::Model;
+use crate::rules::{TRIPLE_TERMS, TRIPLES};
 use crate::{Dictionary, GeneralizedTriple, Graph, Kind};
-
-/// The relations of a model, as the solver numbers them.
-pub(crate) const TRIPLES: u32 = 0;
-pub(crate) const TRIPLE_TERMS: u32 = 1;
 
 #[derive(Debug)]
 pub(crate) struct Question<'a> {
@@ -75,15 +71,5 @@ impl<'a> Question<'a> {
     pub(crate) fn triples(&self, atoms: &[u32]) -> Vec<GeneralizedTriple> {
         let rows = atoms.iter().filter_map(|&atom| self.graph.rows().get(atom as usize));
         rows.map(|&triple| self.graph.terms.generalized(triple)).collect()
-    }
-}
-
-impl Model<'_> {
-    /// Each triple term with its three parts.
-    pub(crate) fn triple_terms(&self) -> Table {
-        let row = |(node, [s, p, o]): (Node, [Node; 3])| {
-            [node, s, p, o].map(|node| self.representative(node))
-        };
-        Table::from_rows(self.graph.terms.triple_terms().map(row).collect())
     }
 }

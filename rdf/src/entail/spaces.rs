@@ -65,7 +65,7 @@ impl Model<'_> {
         } else {
             return Ok(common(typings, assumed));
         };
-        Err(Conflict { kind, triples })
+        Err(Conflict::new(kind, triples))
     }
 
     fn check_datatype_subclasses(&mut self) {
@@ -78,7 +78,7 @@ impl Model<'_> {
                 above.find(|row| self.values.space(row[2]).is_some_and(|s| !s.includes(space)))
             {
                 let triples = vec![[datatype, SUB_CLASS_OF, row[2]]];
-                self.report(Conflict { kind: ClashKind::DatatypeSubclass, triples });
+                self.report(Conflict::new(ClashKind::DatatypeSubclass, triples));
             }
         }
     }

@@ -34,12 +34,26 @@ pub struct Match {
     pub by_cases: bool,
 }
 
+impl Match {
+    #[doc(hidden)]
+    pub fn new(mapping: Vec<(BlankNode, Term)>) -> Self {
+        Self { mapping, by_cases: false }
+    }
+}
+
 /// The part of a conclusion that has no match in the closure of its premise.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Mismatch {
     /// Each is a ground triple, or triples that blank nodes connect and that cannot match together.
     pub components: Vec<Vec<GeneralizedTriple>>,
+}
+
+impl Mismatch {
+    #[doc(hidden)]
+    pub fn new(components: Vec<Vec<GeneralizedTriple>>) -> Self {
+        Self { components }
+    }
 }
 
 /// Whether a graph has a model.

@@ -15,6 +15,7 @@ use rdfhom_input::{DEFAULT_BASE, Input, InputError, xml};
 pub use self::blanks::BlankScope;
 use self::block::Block;
 use self::oxigraph::{Document, Statement};
+use crate::rules::Rules;
 use crate::{Dictionary, Graph, Prefixes, Syntax};
 
 const ERRORS_KEPT: usize = 5;
@@ -116,6 +117,7 @@ pub struct Loader {
     terms: Dictionary,
     triples: Vec<[Node; 3]>,
     prefixes: Prefixes,
+    rules: Rules,
 }
 
 impl Loader {
@@ -136,6 +138,7 @@ impl Loader {
     /// Adds a graph, as one more document.
     pub fn add(&mut self, graph: Graph) {
         self.prefixes = self.prefixes.merged(&graph.prefixes);
+        graph.rules().inspect(|rules| self.rules.extend(rules));
         if self.triples.is_empty() {
             self.triples = graph.rows().to_vec();
             self.terms = graph.terms;
@@ -150,7 +153,10 @@ impl Loader {
 
     /// The merged graph.
     pub fn finish(self) -> Graph {
-        Graph::from_parts(self.terms, Table::from_rows(self.triples), self.prefixes)
+        let mut graph =
+            Graph::from_parts(self.terms, Table::from_rows(self.triples), self.prefixes);
+        graph.add_rules(&self.rules);
+        graph
     }
 
     fn read_lines(

@@ -1,0 +1,88 @@
+//! Rules over triples: the entailment patterns, and those of users.
+
+mod patterns;
+mod termination;
+
+use rdfhom_engine::rules::Rule;
+use rdfhom_engine::{Arg, Node, Pattern};
+
+pub use self::termination::schema_rule;
+use crate::Dictionary;
+
+/// The relation that holds the triples, as patterns over RDF number it.
+pub const TRIPLES: u32 = 0;
+/// The relation that holds each triple term, followed by its three parts.
+pub const TRIPLE_TERMS: u32 = 1;
+/// The relation that pairs each term with itself.
+pub const SAME: u32 = 2;
+
+/// Rules and constraints over triples.
+#[derive(Clone, Debug, Default)]
+pub struct Rules {
+    /// The terms that the patterns name.
+    pub terms: Dictionary,
+    /// The rules.
+    pub rules: Vec<Rule>,
+    /// Rules whose body must never match. They have no head.
+    pub negative_constraints: Vec<Rule>,
+    /// Rules that must hold without being applied.
+    pub positive_constraints: Vec<Rule>,
+    /// Whether different IRIs and literals are different things.
+    pub unique_names: bool,
+}
+
+impl Rules {
+    /// Whether there are no rules and no constraints.
+    pub fn is_empty(&self) -> bool {
+        self.all().next().is_none()
+    }
+
+    fn all(&self) -> impl Iterator<Item = &Rule> {
+        self.rules.iter().chain(&self.negative_constraints).chain(&self.positive_constraints)
+    }
+
+    /// Adds the rules and constraints of `other`.
+    pub fn extend(&mut self, other: &Rules) {
+        let (imported, _) = other.import(&mut self.terms);
+        self.rules.extend(imported.rules);
+        self.negative_constraints.extend(imported.negative_constraints);
+        self.positive_constraints.extend(imported.positive_constraints);
+        self.unique_names |= other.unique_names;
+    }
+
+    /// The same rules over the numbers of `terms`, and the terms that they name.
+    pub(crate) fn import(&self, terms: &mut Dictionary) -> (Self, Vec<Node>) {
+        let mut numbers = vec![0; self.terms.len()];
+        let atoms = |rule| patterns_of(rule).flat_map(Pattern::atoms).flat_map(|atom| atom.args);
+        let args = self.all().flat_map(|rule| atoms(rule).chain(rule.equalities.as_flattened()));
+        let import = |node: Node| {
+            numbers[node as usize] = terms.import(&self.terms, node);
+            numbers[node as usize]
+        };
+        let named = args.copied().filter_map(Arg::node).map(import).collect();
+        (self.map_nodes(|node| numbers[node as usize]), named)
+    }
+
+    /// The rules with each term replaced. They then belong to the caller's dictionary.
+    pub(crate) fn map_nodes(&self, replace: impl Fn(Node) -> Node) -> Self {
+        let map = |rules: &[Rule]| {
+            rules.iter().map(|rule| rule.map_nodes(|_, node| replace(node))).collect()
+        };
+        Self {
+            terms: Dictionary::default(),
+            rules: map(&self.rules),
+            negative_constraints: map(&self.negative_constraints),
+            positive_constraints: map(&self.positive_constraints),
+            unique_names: self.unique_names,
+        }
+    }
+
+    /// Whether some pattern needs the relation [`SAME`].
+    pub(crate) fn uses_same(&self) -> bool {
+        self.all().flat_map(patterns_of).flat_map(Pattern::atoms).any(|atom| atom.relation == SAME)
+    }
+}
+
+fn patterns_of(rule: &Rule) -> impl Iterator<Item = &Pattern> {
+    [&rule.body, &rule.head].into_iter()
+}

@@ -1,0 +1,72 @@
+//! The entailment patterns of RDF and RDFS as ordinary rules: the closure by the book.
+
+use rdfhom_engine::rules::Rule;
+use rdfhom_engine::{Arg, Pattern};
+
+use super::TRIPLES;
+use crate::{Regime, vocab};
+
+const X: Arg = Arg::Var(0);
+const Y: Arg = Arg::Var(1);
+const Z: Arg = Arg::Var(2);
+const C: Arg = Arg::Var(3);
+const TYPE: Arg = Arg::Node(vocab::TYPE);
+const SC: Arg = Arg::Node(vocab::SUB_CLASS_OF);
+const SP: Arg = Arg::Node(vocab::SUB_PROPERTY_OF);
+const PROPERTY: Arg = Arg::Node(vocab::PROPERTY);
+const CLASS: Arg = Arg::Node(vocab::CLASS);
+const RESOURCE: Arg = Arg::Node(vocab::RESOURCE);
+
+/// A name, premises and a conclusion.
+type Entry = (&'static str, &'static [[Arg; 3]], [Arg; 3]);
+
+const RDF: &[Entry] = &[("rdfD2", &[[X, Y, Z]], [Y, TYPE, PROPERTY])];
+
+const RHO_DF: &[Entry] = &[
+    ("rdfs2", &[[X, Y, Z], [Y, Arg::Node(vocab::DOMAIN), C]], [X, TYPE, C]),
+    ("rdfs3", &[[X, Y, Z], [Y, Arg::Node(vocab::RANGE), C]], [Z, TYPE, C]),
+    ("rdfs5", &[[X, SP, Y], [Y, SP, Z]], [X, SP, Z]),
+    ("rdfs7", &[[X, Y, Z], [Y, SP, C]], [X, C, Z]),
+    ("rdfs9", &[[X, TYPE, Y], [Y, SC, Z]], [X, TYPE, Z]),
+    ("rdfs11", &[[X, SC, Y], [Y, SC, Z]], [X, SC, Z]),
+];
+
+const RDFS: &[Entry] = &[
+    ("rdfs4a", &[[X, Y, Z]], [X, TYPE, RESOURCE]),
+    ("rdfs4b", &[[X, Y, Z]], [Z, TYPE, RESOURCE]),
+    ("rdfs6", &[[X, TYPE, PROPERTY]], [X, SP, X]),
+    ("rdfs8", &[[X, TYPE, CLASS]], [X, SC, RESOURCE]),
+    ("rdfs10", &[[X, TYPE, CLASS]], [X, SC, X]),
+    (
+        "rdfs12",
+        &[[X, TYPE, Arg::Node(vocab::MEMBERSHIP_PROPERTY)]],
+        [X, SP, Arg::Node(vocab::MEMBER)],
+    ),
+    ("rdfs13", &[[X, TYPE, Arg::Node(vocab::DATATYPE)]], [X, SC, Arg::Node(vocab::LITERAL)]),
+];
+
+impl Regime {
+    /// The regime's entailment patterns. They name only terms of [`vocab`].
+    #[doc(hidden)]
+    pub fn patterns(self) -> Vec<Rule> {
+        let groups =
+            [(self.has_schema(), RHO_DF), (self.has_rdf_axioms(), RDF), (self == Self::Rdfs, RDFS)];
+        let pattern = |triples: &[[Arg; 3]]| {
+            let mut pattern = Pattern::new();
+            triples.iter().for_each(|&triple| pattern.push(TRIPLES, triple));
+            pattern
+        };
+        let rule = |&(name, body, head): &Entry| Rule {
+            name: name.into(),
+            body: pattern(body),
+            head: pattern(&[head]),
+            equalities: Vec::new(),
+        };
+        groups
+            .into_iter()
+            .filter(|&(applies, _)| applies)
+            .flat_map(|(_, entries)| entries)
+            .map(rule)
+            .collect()
+    }
+}
