@@ -1,0 +1,215 @@
+//! XML as a stream of elements that know their place in the file.
+
+use std::io::{self, BufRead, BufReader, Read};
+
+use quick_xml::XmlVersion;
+use quick_xml::events::{BytesStart, Event};
+use rdfhom_engine::bg::Notes;
+use rdfhom_input::{Input, InputError, Position, xml};
+
+const DEEPEST: usize = 64;
+const MOST_ATTRIBUTES: usize = 1024;
+const LONGEST_TOKEN: usize = 128 << 20;
+
+/// A start tag.
+#[derive(Debug)]
+pub(crate) struct Element {
+    pub name: String,
+    pub position: Position,
+    attributes: Vec<(String, String)>,
+}
+
+impl Element {
+    pub(crate) fn get(&self, key: &str) -> Option<&str> {
+        self.attributes.iter().find(|(other, _)| other == key).map(|(_, value)| value.as_str())
+    }
+
+    /// Removes an attribute, so that it does not end up in the notes.
+    pub(crate) fn take(&mut self, key: &str) -> Option<String> {
+        let at = self.attributes.iter().position(|(other, _)| other == key)?;
+        Some(self.attributes.remove(at).1)
+    }
+
+    pub(crate) fn has_more_than(&self, known: usize) -> bool {
+        self.attributes.len() > known
+    }
+
+    pub(crate) fn notes(&self) -> Notes {
+        self.attributes.iter().fold(Notes::default(), |notes, (key, value)| notes.with(key, value))
+    }
+}
+
+pub(crate) struct Stream {
+    pub name: String,
+    reader: quick_xml::Reader<Counter>,
+    buffer: Vec<u8>,
+    depth: usize,
+    /// Whether the last element was empty, so that its end is still to be reported.
+    closing: bool,
+}
+
+impl Stream {
+    pub(crate) fn new(mut input: Input) -> Result<Self, InputError> {
+        let name = input.name().to_owned();
+        if memchr::memmem::find(input.head(), b"<!ENTITY").is_some() {
+            input = Input::from_text(&name, xml::prepare(&name, input.into_text()?)?);
+        }
+        let counter = Counter {
+            source: BufReader::with_capacity(1 << 16, input),
+            position: Position { line: 1, column: 1 },
+            token: 0,
+        };
+        Ok(Self {
+            name,
+            reader: quick_xml::Reader::from_reader(counter),
+            buffer: Vec::new(),
+            depth: 0,
+            closing: false,
+        })
+    }
+
+    pub(crate) fn error(&self, position: Position, message: impl std::fmt::Display) -> InputError {
+        InputError::new(&self.name, Some(position), message)
+    }
+
+    /// An attribute that must be there.
+    pub(crate) fn require(&self, element: &mut Element, key: &str) -> Result<String, InputError> {
+        element.take(key).ok_or_else(|| {
+            self.error(element.position, format_args!("<{}> has no {key}", element.name))
+        })
+    }
+
+    pub(crate) fn unexpected(&self, element: &Element, parent: &str) -> InputError {
+        let cause = match &*element.name {
+            "nesting" | "graph" if parent == "concept" => "nested graphs are not supported",
+            _ => "it is not supported there, and leaving it out could change the answers",
+        };
+        self.error(element.position, format_args!("<{}> in <{parent}>: {cause}", element.name))
+    }
+
+    /// The next child of the open element, which is then the open one, or `None` at its end.
+    pub(crate) fn next_child(&mut self) -> Result<Option<Element>, InputError> {
+        while !std::mem::take(&mut self.closing) {
+            self.buffer.clear();
+            self.reader.get_mut().token = 0;
+            let position = self.reader.get_ref().position;
+            let fail = |message: &dyn std::fmt::Display| {
+                InputError::new(&self.name, Some(position), message)
+            };
+            let (start, empty) = match self.reader.read_event_into(&mut self.buffer) {
+                Ok(Event::Start(start)) => (start, false),
+                Ok(Event::Empty(start)) => (start, true),
+                Ok(Event::End(_)) => break,
+                Ok(Event::Eof) if self.depth == 0 => break,
+                Ok(Event::Eof) => return Err(fail(&"the file is cut off: an element never ends")),
+                Ok(Event::Text(text)) if text.trim_ascii().is_empty() => continue,
+                Ok(Event::Text(_) | Event::CData(_) | Event::GeneralRef(_)) => {
+                    return Err(fail(&"CoGXML has no text between its tags"));
+                }
+                Ok(_) => continue,
+                Err(quick_xml::Error::Encoding(_)) => {
+                    return Err(InputError::not_utf8(&self.name, position));
+                }
+                Err(quick_xml::Error::Io(error)) => return Err(InputError::io(&self.name, &error)),
+                Err(error @ quick_xml::Error::Syntax(_)) => {
+                    return Err(fail(&error).with_remedy("the file may be cut off"));
+                }
+                Err(error) => return Err(fail(&error)),
+            };
+            (self.depth, self.closing) = (self.depth + 1, empty);
+            if self.depth > DEEPEST {
+                return Err(fail(&format_args!("elements nest more than {DEEPEST} deep")));
+            }
+            let attributes = attributes(&start).map_err(|message| fail(&message))?;
+            return Ok(Some(Element {
+                name: start.name().as_ref().to_owned(),
+                position,
+                attributes,
+            }));
+        }
+        self.depth = self.depth.saturating_sub(1);
+        Ok(None)
+    }
+
+    /// The attributes that are left in the open `element`, and all its children.
+    pub(crate) fn notes(&mut self, element: &Element) -> Result<Notes, InputError> {
+        let mut notes = element.notes();
+        while let Some(child) = self.next_child()? {
+            notes.push(&child.name, self.notes(&child)?);
+        }
+        Ok(notes)
+    }
+
+    /// Closes the open `element`, which may have no children.
+    pub(crate) fn close(&mut self, element: &Element) -> Result<(), InputError> {
+        self.next_child()?.map_or(Ok(()), |child| Err(self.unexpected(&child, &element.name)))
+    }
+}
+
+fn attributes(start: &BytesStart) -> Result<Vec<(String, String)>, String> {
+    let mut attributes = Vec::new();
+    for attribute in start.attributes() {
+        let attribute = attribute.map_err(|error| error.to_string())?;
+        let value = attribute
+            .normalized_value(XmlVersion::Implicit1_0)
+            .map_err(|error| error.to_string())?;
+        attributes.push((attribute.key.as_ref().to_owned(), value.into_owned()));
+        if attributes.len() > MOST_ATTRIBUTES {
+            return Err(format!("an element has more than {MOST_ATTRIBUTES} attributes"));
+        }
+    }
+    let is_name = |name: &str| {
+        name.starts_with(xml::is_name_start)
+            && name.chars().all(|c| c == ':' || xml::is_name_char(c))
+    };
+    if let Some(name) = attributes
+        .iter()
+        .map(|(key, _)| &**key)
+        .chain([start.name().as_ref()])
+        .find(|name| !is_name(name))
+    {
+        return Err(format!("{name:?} is not an XML name"));
+    }
+    Ok(attributes)
+}
+
+/// Follows the line and column as the parser consumes text.
+struct Counter {
+    source: BufReader<Input>,
+    position: Position,
+    /// The bytes consumed since the current token began.
+    token: usize,
+}
+
+impl Read for Counter {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let read = self.fill_buf()?.read(buffer)?;
+        self.consume(read);
+        Ok(read)
+    }
+}
+
+impl BufRead for Counter {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        if self.token > LONGEST_TOKEN {
+            return Err(io::Error::other(format!(
+                "a tag is longer than {} MiB",
+                LONGEST_TOKEN >> 20
+            )));
+        }
+        self.source.fill_buf()
+    }
+
+    fn consume(&mut self, amount: usize) {
+        let consumed = &self.source.buffer()[..amount];
+        let last_line = memchr::memrchr(b'\n', consumed).map_or(consumed, |end| {
+            self.position.line += memchr::memchr_iter(b'\n', consumed).count() as u64;
+            self.position.column = 1;
+            &consumed[end + 1..]
+        });
+        self.position.column +=
+            last_line.iter().filter(|&&byte| byte & 0xC0 != 0x80).count() as u64;
+        self.token += amount;
+        self.source.consume(amount);
+    }
+}

@@ -1,0 +1,258 @@
+//! From conceptual graphs to RDF. One function undoes all three translations, and takes other files too.
+
+mod axioms;
+
+use oxrdf::Literal;
+use rdfhom_engine::bg::{self, KnowledgeBase, Numbering, Type};
+use rdfhom_engine::rules::Rule;
+use rdfhom_engine::{Arg, Node, Table};
+use rdfhom_rdf::rules::{Rules, TRIPLES};
+use rdfhom_rdf::vocab::*;
+use rdfhom_rdf::{BlankScope, Dictionary, Graph, Kind};
+
+use crate::conventions::{IMPLICIT, spells_regime};
+use crate::rules::{rule_to_rdf, triple};
+use crate::{Names, Remark, Translation, arity, names, prefixes_of};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    /// To be written out: each thing is said once, in RDFS where that can say it.
+    Conversion,
+    /// To be reasoned from. Unless the regime `reads_schema`, orders and signatures are also rules.
+    Premise { reads_schema: bool, only_rules: bool },
+    /// To be matched: the facts alone.
+    Question,
+}
+
+pub(crate) fn to_rdf(
+    mut knowledge: KnowledgeBase,
+    names: &Names,
+    purpose: Purpose,
+    remarks: &mut Vec<Remark>,
+) -> Graph {
+    let names = &names.within(&knowledge.notes);
+    arity::binarize(&mut knowledge, names);
+    let mut terms = Dictionary::default();
+    let numbering = Numbering::new(&knowledge.vocabulary, |name| names.intern(&mut terms, name));
+    let mut back = Back { terms, numbering, purpose, triples: Vec::new(), rules: Rules::default() };
+    if purpose != Purpose::Question {
+        back.vocabulary();
+        back.rules(&knowledge);
+    }
+    back.facts(&knowledge.facts);
+    if purpose == Purpose::Conversion {
+        remarks.extend(
+            knowledge
+                .queries
+                .iter()
+                .map(|query| Remark::LeftOut(format!("the query {}", query.graph.name))),
+        );
+    }
+
+    let Back { terms, triples, mut rules, .. } = back;
+    if !rules.is_empty() {
+        rules.terms = terms.clone();
+    }
+    let mut graph = Graph::from_parts(terms, Table::from_rows(triples), prefixes_of(&knowledge));
+    graph.add_rules(&rules);
+    graph
+}
+
+struct Back<'a> {
+    terms: Dictionary,
+    numbering: Numbering<'a>,
+    purpose: Purpose,
+    triples: Vec<[Node; 3]>,
+    rules: Rules,
+}
+
+impl Back<'_> {
+    fn vocabulary(&mut self) {
+        let Numbering {
+            vocabulary,
+            concept_types: classes,
+            relation_types: properties,
+            individuals,
+        } = self.numbering.clone();
+        let class = |kind: &u32| Some(classes[*kind as usize]).filter(|&class| class != RESOURCE);
+        for (kind, &node) in vocabulary.concept_types.iter().zip(&classes) {
+            self.declare(kind, node, CLASS);
+            let is_kind = triple(&self.terms, node, &[node], |node| node).is_none();
+            kind.parents
+                .iter()
+                .filter_map(class)
+                .filter(|_| !is_kind)
+                .for_each(|parent| self.schema([node, SUB_CLASS_OF, parent]));
+        }
+        for (kind, &node) in vocabulary
+            .relation_types
+            .iter()
+            .zip(&properties)
+            .filter(|(kind, _)| kind.signature.len() == 2)
+        {
+            self.declare(kind, node, PROPERTY);
+            let parents = kind.parents.iter().map(|&parent| properties[parent as usize]);
+            parents
+                .filter(|&parent| parent != PROPERTY)
+                .for_each(|parent| self.schema([node, SUB_PROPERTY_OF, parent]));
+            for (place, side) in [DOMAIN, RANGE].into_iter().enumerate() {
+                // RDFS does not entail an inherited domain as a triple.
+                let inherits = |demanded: &u32| {
+                    kind.parents.iter().any(|&p| {
+                        vocabulary.relation_types[p as usize].signature[place].contains(demanded)
+                    })
+                };
+                kind.signature[place]
+                    .iter()
+                    .filter(|kind| !inherits(kind))
+                    .filter_map(class)
+                    .for_each(|class| self.schema([node, side, class]));
+            }
+        }
+        for (individual, &node) in vocabulary.individuals.iter().zip(&individuals) {
+            let typings = individual
+                .types
+                .iter()
+                .filter_map(class)
+                .filter_map(|class| triple(&self.terms, class, &[node], |node| node));
+            self.triples.extend(typings);
+        }
+        for types in &vocabulary.forbidden {
+            self.forbid(types.iter().map(|&kind| classes[kind as usize]).collect());
+        }
+    }
+
+    fn declare(&mut self, kind: &Type, node: Node, sort: Node) {
+        if kind.notes.get(IMPLICIT).is_none() && !matches!(node, RESOURCE | PROPERTY) {
+            self.triples.push([node, TYPE, sort]);
+        }
+        let mut say = |property, text: Option<&str>, language: &str| {
+            let Some(text) = text.filter(|text| !text.is_empty()) else { return };
+            let literal = Literal::new_language_tagged_literal(text, language.replace('_', "-"))
+                .unwrap_or_else(|_| text.into());
+            self.triples.push([node, property, self.terms.intern(literal.as_ref().into())]);
+        };
+        for translation in kind.notes.parts_of("translation") {
+            let language = translation.get("lang").unwrap_or_default();
+            say(LABEL, translation.get("label"), language);
+            say(COMMENT, translation.get("descr"), language);
+        }
+        // A label that only repeats the name says nothing.
+        if kind.notes.parts_of("translation").next().is_none() {
+            say(LABEL, kind.notes.get("label").filter(|label| !kind.name.ends_with(label)), "");
+        }
+    }
+
+    fn schema(&mut self, triple: [Node; 3]) {
+        self.triples.push(triple);
+        if matches!(self.purpose, Purpose::Premise { reads_schema: false, .. }) {
+            self.rules.rules.push(rdfhom_rdf::rules::schema_rule(triple));
+        }
+    }
+
+    fn forbid(&mut self, classes: Vec<Node>) {
+        if let [a, b] = *classes {
+            self.triples.push([a, self.terms.intern_iri(&[OWL, "disjointWith"].concat()), b]);
+        }
+        if classes.len() != 2 || self.purpose != Purpose::Conversion {
+            let names: Vec<&str> = classes.iter().map(|&class| self.terms.text(class)).collect();
+            let mut constraint =
+                Rule { name: format!("never {}", names.join(" and ")), ..Rule::default() };
+            classes.iter().for_each(|&class| {
+                constraint.body.push(TRIPLES, [Arg::Var(0), Arg::Node(TYPE), Arg::Node(class)])
+            });
+            self.rules.negative_constraints.push(constraint);
+        }
+    }
+
+    fn rules(&mut self, knowledge: &KnowledgeBase) {
+        for rule in knowledge.rules.iter().filter(|rule| !spells_regime(&rule.hypothesis)) {
+            let owl = axioms::as_owl(rule, &self.numbering, &mut self.terms);
+            let is_rdfs = owl.is_none();
+            let triples = owl.or_else(|| axioms::as_rdfs(rule, &self.numbering));
+            let (as_triples, as_rule) = match self.purpose {
+                Purpose::Premise { only_rules: true, .. } => (false, true),
+                Purpose::Premise { reads_schema, .. } => (true, !(reads_schema && is_rdfs)),
+                _ => (true, false),
+            };
+            if as_rule || triples.is_none() {
+                self.rules.rules.push(rule_to_rdf(&self.terms, self.numbering.rule(rule)));
+            }
+            self.triples.extend(triples.into_iter().flatten().filter(|_| as_triples));
+        }
+        for graph in knowledge.negative_constraints.iter().filter(|graph| !spells_regime(graph)) {
+            let constraint = Rule {
+                name: graph.name.clone(),
+                body: self.numbering.pattern(graph).0,
+                ..Rule::default()
+            };
+            self.rules.negative_constraints.push(rule_to_rdf(&self.terms, constraint));
+        }
+        let positive = knowledge
+            .positive_constraints
+            .iter()
+            .map(|rule| rule_to_rdf(&self.terms, self.numbering.rule(rule)));
+        self.rules.positive_constraints.extend(positive);
+        self.rules.unique_names = knowledge.unique_names;
+    }
+
+    fn facts(&mut self, graphs: &[bg::Graph]) {
+        // A translation's facts and its remainder share their blank nodes. Other graphs share none.
+        let mut shared = BlankScope::new(&self.terms);
+        let (translated, others): (Vec<_>, Vec<_>) =
+            graphs.iter().partition(|graph| Translation::of_graph(graph).is_some());
+        translated.into_iter().for_each(|graph| self.fact(graph, &mut shared));
+        others
+            .into_iter()
+            .filter(|graph| !spells_regime(graph))
+            .for_each(|graph| self.fact(graph, &mut BlankScope::new(&self.terms)));
+    }
+
+    fn fact(&mut self, graph: &bg::Graph, scope: &mut BlankScope) {
+        let blank =
+            |concept: u32| {
+                Arg::Node(scope.intern_text(
+                    &mut self.terms,
+                    &names::blank(&graph.concepts[concept as usize].id),
+                ))
+            };
+        let (args, equalities) = self.numbering.args(graph, &[], blank);
+        let (is_translated, vocabulary) =
+            (Translation::of_graph(graph).is_some(), self.numbering.vocabulary);
+        for (concept, node) in graph.concepts.iter().zip(args.iter().map(|arg| arg.image(&[]))) {
+            let is_said = |kind: &&u32| match self.numbering.concept_types[**kind as usize] {
+                RESOURCE => false,
+                _ if self.purpose == Purpose::Question && vocabulary.universal.contains(kind) => {
+                    false
+                }
+                _ => !(is_translated && self.terms.kind(node) == Kind::Literal),
+            };
+            let classes = concept
+                .types
+                .iter()
+                .filter(is_said)
+                .map(|&kind| self.numbering.concept_types[kind as usize]);
+            self.triples.extend(
+                classes.filter_map(|class| triple(&self.terms, class, &[node], |node| node)),
+            );
+        }
+        for relation in &graph.relations {
+            let nodes: Vec<Node> =
+                relation.args.iter().map(|&node| args[node as usize].image(&[])).collect();
+            self.triples.extend(triple(
+                &self.terms,
+                self.numbering.relation_types[relation.kind as usize],
+                &nodes,
+                |node| node,
+            ));
+        }
+        if matches!(self.purpose, Purpose::Premise { .. }) && !equalities.is_empty() {
+            self.rules.rules.push(Rule {
+                name: graph.name.clone(),
+                equalities: equalities.clone(),
+                ..Rule::default()
+            });
+        }
+        self.triples.extend(equalities.iter().map(|[a, b]| [a.image(&[]), SAME_AS, b.image(&[])]));
+    }
+}

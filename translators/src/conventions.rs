@@ -1,0 +1,131 @@
+//! How a knowledge base records where it came from. Stored files rely on every name here.
+
+use hashbrown::HashSet;
+use rdfhom_engine::bg::{Conjunction, Graph, KnowledgeBase, Notes, Type};
+use rdfhom_rdf::Prefixes;
+
+use crate::{Remark, Translation};
+
+/// The namespace of the types that stand for no class or property.
+pub(crate) const OWN: &str = "urn:rdfhom:";
+pub(crate) const TRIPLE: &str = "urn:rdfhom:triple";
+/// Followed by a number, the superclass of the classes that stand for relation types of that arity.
+pub(crate) const ARITY: &str = "urn:rdfhom:arity:";
+pub(crate) const RESOURCE: &str = "http://www.w3.org/2000/01/rdf-schema#Resource";
+pub(crate) const TOP_RELATION: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#Property";
+
+pub(crate) const REMAINDER: &str = "remainder";
+/// The set of the graphs and rules that spell out a regime.
+pub(crate) const REGIME_SET: &str = "rdfhom-regime";
+
+/// Marks a type that the RDF did not declare as a class or a property.
+pub(crate) const IMPLICIT: &str = "rdfhomImplicit";
+/// Names the OWL term that a rule stands for.
+pub(crate) const AXIOM: &str = "rdfhomAxiom";
+const PREFIXES: &str = "rdfhomPrefixes";
+
+impl Translation {
+    /// The `set` of the graphs and rules that this translation makes.
+    pub(crate) fn set(self) -> &'static str {
+        match self {
+            Self::Basic => "rdfhom-basic",
+            Self::T3 => "rdfhom-t3",
+            Self::Natural => "rdfhom-nat",
+        }
+    }
+
+    pub(crate) fn of_graph(graph: &Graph) -> Option<Self> {
+        [Self::Basic, Self::T3, Self::Natural]
+            .into_iter()
+            .find(|translation| graph.notes.get("set") == Some(translation.set()))
+    }
+
+    pub(crate) fn of(knowledge: &KnowledgeBase) -> Option<Self> {
+        knowledge.facts.iter().find_map(Self::of_graph)
+    }
+}
+
+pub(crate) fn graph_in(set: &str, name: &str) -> Graph {
+    Graph { notes: Notes::default().with("set", set), ..Graph::new(name) }
+}
+
+pub(crate) fn spells_regime(graph: &Graph) -> bool {
+    graph.notes.get("set") == Some(REGIME_SET)
+}
+
+pub(crate) fn is_remainder(graph: &Graph) -> bool {
+    graph.name == REMAINDER && Translation::of_graph(graph).is_some() && !graph.relations.is_empty()
+}
+
+pub(crate) fn implicit(name: impl Into<String>) -> Type {
+    Type { notes: Notes::default().with(IMPLICIT, "true"), ..Type::new(name) }
+}
+
+/// The prefixes that came with a knowledge base.
+pub fn prefixes_of(knowledge: &KnowledgeBase) -> Prefixes {
+    let mut prefixes = Prefixes::default();
+    let kept = knowledge.notes.parts_of("support").filter_map(|support| support.get(PREFIXES));
+    let declared = knowledge
+        .notes
+        .parts_of("namespace")
+        .filter_map(|notes| notes.get("prefix").zip(notes.get("name")));
+    let kept = kept.flat_map(str::split_whitespace).filter_map(|pair| pair.split_once('='));
+    kept.chain(declared).for_each(|(name, namespace)| prefixes.insert(name, namespace));
+    prefixes
+}
+
+/// Keeps `prefixes` with a knowledge base that has none yet.
+pub fn set_prefixes(knowledge: &mut KnowledgeBase, prefixes: &Prefixes) {
+    let pairs: Vec<String> =
+        prefixes.iter().map(|(name, namespace)| format!("{name}={namespace}")).collect();
+    if !pairs.is_empty() {
+        knowledge.notes.push("support", Notes::default().with(PREFIXES, pairs.join(" ")));
+    }
+}
+
+/// Gives a knowledge base what CoGXML demands: a type on everything, and one arity for each name.
+pub fn complete_for_cogxml(knowledge: &mut KnowledgeBase, remarks: &mut Vec<Remark>) {
+    let mut names = HashSet::new();
+    for kind in knowledge
+        .vocabulary
+        .relation_types
+        .iter_mut()
+        .filter(|kind| !names.insert(kind.name.clone()))
+    {
+        let renamed = format!("{}_{}", kind.name, kind.signature.len());
+        remarks.push(Remark::Changed(format!(
+            "{} has several arities, so one of them is written as {renamed}",
+            kind.name
+        )));
+        kind.name = renamed;
+    }
+
+    let top = match knowledge.vocabulary.universal.first() {
+        Some(&top) => top,
+        None => knowledge.vocabulary.concept_types.len() as u32,
+    };
+    let mut needed = false;
+    let mut fill = |types: &mut Conjunction| {
+        needed |= types.is_empty();
+        types.extend(types.is_empty().then_some(top));
+    };
+    knowledge
+        .graphs_mut()
+        .flat_map(|graph| &mut graph.concepts)
+        .for_each(|concept| fill(&mut concept.types));
+    let vocabulary = &mut knowledge.vocabulary;
+    vocabulary.individuals.iter_mut().for_each(|individual| fill(&mut individual.types));
+    vocabulary.relation_types.iter_mut().flat_map(|kind| &mut kind.signature).for_each(fill);
+    if needed {
+        if vocabulary.universal.is_empty() {
+            vocabulary.concept_types.push(implicit(RESOURCE));
+            vocabulary.universal.push(top);
+        }
+        let roots = vocabulary
+            .concept_types
+            .iter_mut()
+            .zip(0..)
+            .filter(|(kind, at)| kind.parents.is_empty() && !vocabulary.universal.contains(at));
+        roots.for_each(|(kind, _)| kind.parents.push(top));
+    }
+}

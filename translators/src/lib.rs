@@ -1,0 +1,21 @@
+//! Translations between RDF and conceptual graphs, after Baget, Croitoru, Leclère and Mugnier, and
+//! reasoning on a mix of the two.
+
+mod arity;
+mod back;
+mod basic;
+mod builder;
+mod conventions;
+mod knowledge;
+mod names;
+mod nat;
+mod remark;
+mod rules;
+mod t3;
+mod translate;
+
+pub use conventions::{complete_for_cogxml, prefixes_of, set_prefixes};
+pub use knowledge::Knowledge;
+pub use names::Names;
+pub use remark::Remark;
+pub use translate::{Signatures, TranslateError, TranslateOptions, Translation};

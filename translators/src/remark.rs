@@ -1,0 +1,42 @@
+use std::fmt;
+
+/// Something that a user should hear about, though the work was done.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Remark {
+    /// This many triples did not fit the natural translation, and are kept in the remainder.
+    Remainder(usize),
+    /// The target format cannot hold the thing described, so it was left out.
+    LeftOut(String),
+    /// The thing described was written in another form or under another name.
+    Changed(String),
+    /// The conclusion also has orders, signatures or rules, and these were not compared.
+    FactsAlone,
+    /// The rules invent nodes, and are sure to stop, for they are weakly acyclic.
+    Terminates,
+    /// The rule of this name invents nodes that may make it fire again, so it runs under a limit.
+    MayNotTerminate(String),
+}
+
+impl Remark {
+    /// Whether something was lost or may mislead.
+    pub fn is_warning(&self) -> bool {
+        matches!(self, Self::LeftOut(_) | Self::Changed(_) | Self::FactsAlone)
+    }
+}
+
+impl fmt::Display for Remark {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Remainder(1) => f.write_str("1 triple is kept in the remainder"),
+            Self::Remainder(count) => write!(f, "{count} triples are kept in the remainder"),
+            Self::LeftOut(what) => write!(f, "left out, as the format cannot hold it: {what}"),
+            Self::Changed(what) => f.write_str(what),
+            Self::FactsAlone => f.write_str("compared the facts alone, not the conclusion's orders, signatures, marker types and rules"),
+            Self::Terminates => f.write_str("the rules are weakly acyclic, so termination is guaranteed"),
+            Self::MayNotTerminate(rule) => {
+                write!(f, "the rule {rule} is not weakly acyclic, so termination is not guaranteed; it runs under a limit")
+            }
+        }
+    }
+}
