@@ -13,6 +13,8 @@ use crate::{Input, InputError, Syntax};
 pub enum Format {
     /// An RDF syntax.
     Rdf(Syntax),
+    /// CoGXML, for conceptual graphs.
+    CoGxml,
 }
 
 /// Each format's name, and then its other names and extensions.
@@ -24,6 +26,7 @@ const NAMES: &[(Format, &[&str])] = &[
     (Format::Rdf(Syntax::RdfXml), &["rdfxml", "rdf", "rdfs", "owl", "xml"]),
     (Format::Rdf(Syntax::JsonLd), &["jsonld", "json-ld", "json"]),
     (Format::Rdf(Syntax::N3), &["n3"]),
+    (Format::CoGxml, &["cogxml"]),
 ];
 
 impl Format {
@@ -45,7 +48,8 @@ impl Format {
         Ok(match named {
             _ if is_json => Self::Rdf(Syntax::JsonLd),
             Some(Self::Rdf(syntax)) => Self::Rdf(corrected(syntax, head)),
-            None => Self::Rdf(best_fit(head).0),
+            Some(Self::CoGxml) if best_fit(head).1.0 == 0 => Self::CoGxml,
+            _ => Self::Rdf(best_fit(head).0),
         })
     }
 
@@ -54,6 +58,7 @@ impl Format {
             "html" | "head" | "body" => {
                 Err("it is an HTML page, not data; a download may have failed")
             }
+            "cogxml" => Ok(Self::CoGxml),
             "ontology" => Err("it is in OWL/XML, which is not RDF; save it as RDF/XML or Turtle"),
             _ => Ok(Self::Rdf(Syntax::RdfXml)),
         }

@@ -1,15 +1,21 @@
 #![doc = include_str!("../README.md")]
 
 mod format;
-mod load;
+mod read;
+mod write;
 
 pub use format::{Format, UnknownFormat};
-pub use load::read_graph;
 pub use oxrdf;
 pub use rdfhom_engine::Budget;
+pub use rdfhom_engine::rules::Allowance;
 pub use rdfhom_input::{Encoding, Input, InputError, Position};
 pub use rdfhom_rdf::{
-    Clash, ClashKind, Consistency, Datatypes, Entailment, GeneralizedTriple, Graph, Loader, Match,
+    Clash, ClashKind, Consistency, Datatypes, Entailment, GeneralizedTriple, Graph, Match,
     Mismatch, Prefixes, ReadOptions, ReadReport, Reasoner, ReasoningError, Regime, SaturateOptions,
     Syntax, Unknown, UnknownDatatype, UnknownRegime, WriteError,
 };
+pub use rdfhom_translators::{
+    Knowledge, Remark, Signatures, TranslateError, TranslateOptions, Translation,
+};
+pub use read::{Reader, read_graph, read_knowledge};
+pub use write::{ConvertError, Document};

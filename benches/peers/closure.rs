@@ -39,8 +39,8 @@ pub(crate) fn against_duckdb(bench: &Bench) -> io::Result<()> {
 
 /// The shapes that university data lacks.
 pub(crate) fn other_shapes(bench: &Bench) -> io::Result<()> {
-    let ordered = std::fs::read_to_string(bench.path(&university::generate(bench, 10)?))?;
     bench.generate("shuffled.nt", |output| {
+        let ordered = std::fs::read_to_string(bench.path(&university::generate(bench, 10)?))?;
         let mut lines: Vec<&str> = ordered.lines().collect();
         fastrand::Rng::with_seed(1).shuffle(&mut lines);
         lines.iter().try_for_each(|line| writeln!(output, "{line}"))

@@ -105,6 +105,8 @@ impl Bench {
             .current_dir(self.folder.path())
             .stdout(stdout)
             .stderr(File::create(self.path("stderr"))?);
+        // On Linux a child starts with the peak memory of its parent, unless that is reset.
+        _ = fs::write("/proc/self/clear_refs", "5");
         let start = Instant::now();
         let ended = command.spawn()?.wait4()?;
         Ok(Measure {

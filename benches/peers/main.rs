@@ -3,6 +3,7 @@
 //! Arguments pick groups of benchmarks by name. With none, all run.
 
 mod closure;
+mod conversion;
 mod entailment;
 mod harness;
 mod university;
@@ -14,6 +15,7 @@ type Group = fn(&Bench) -> std::io::Result<()>;
 const GROUPS: &[(&str, Group)] = &[
     ("closure", closure::against_duckdb),
     ("shapes", closure::other_shapes),
+    ("cogxml", conversion::there_and_back),
     ("blanks", entailment::many_blank_nodes),
 ];
 

@@ -2,6 +2,8 @@
 
 mod commands;
 mod console;
+mod deliver;
+mod load;
 mod options;
 mod output;
 mod report;

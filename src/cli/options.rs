@@ -89,6 +89,9 @@ pub(crate) struct TargetFormat {
     /// Write in this format [default: by the extension of --output, else nt]
     #[arg(long, value_name = "FORMAT")]
     to: Option<Format>,
+    /// Write the vocabulary of CoGXML to a file of its own
+    #[arg(long, value_name = "FILE")]
+    pub vocabulary_file: Option<PathBuf>,
 }
 
 impl TargetFormat {

@@ -23,8 +23,13 @@ pub(crate) fn abort(code: i32) -> ! {
 }
 
 pub(crate) fn is_closed_pipe(error: &anyhow::Error) -> bool {
-    let as_io = |cause: &(dyn std::error::Error + 'static)| match cause.downcast_ref() {
-        Some(rdfhom::WriteError::Io(error)) => Some(error.kind()),
+    let as_io = |cause: &(dyn std::error::Error + 'static)| match (
+        cause.downcast_ref(),
+        cause.downcast_ref(),
+    ) {
+        (Some(rdfhom::WriteError::Io(error)), _) | (_, Some(rdfhom::ConvertError::Io(error))) => {
+            Some(error.kind())
+        }
         _ => cause.downcast_ref::<io::Error>().map(io::Error::kind),
     };
     error.chain().any(|cause| as_io(cause) == Some(io::ErrorKind::BrokenPipe))

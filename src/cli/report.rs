@@ -63,13 +63,15 @@ impl Report {
             json!({
                 "kind": clash.kind.code(),
                 "message": clash.kind.to_string(),
+            "subject": clash.subject,
                 "triples": triples_json(&clash.triples),
                 "context": triples_json(&clash.context),
             })
         };
         report.field("clashes", || clashes.iter().map(as_json).collect());
         report.list(1, clashes, |report, clash| {
-            report.line(1, format_args!("{}:", clash.kind));
+            let subject = clash.subject.as_ref().map(|subject| format!(" {subject}"));
+            report.line(1, format_args!("{}:{}", clash.kind, subject.unwrap_or_default()));
             report.triples(2, &clash.triples);
             if !clash.context.is_empty() {
                 report.line(1, "which comes from:");

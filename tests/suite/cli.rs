@@ -140,5 +140,8 @@ fn stats_are_lines_of_json() {
     let run =
         Sandbox::new().pipe(b"<x:s> <x:p> <x:o> .", "saturate - --stats").expect(0, &["<x:o>"]);
     let phase = |line| serde_json::from_str::<serde_json::Value>(line).unwrap()["phase"].clone();
-    assert_eq!(run.stderr.lines().map(phase).collect::<Vec<_>>(), ["load", "reason", "write"]);
+    assert_eq!(
+        run.stderr.lines().map(phase).collect::<Vec<_>>(),
+        ["load", "reason", "translate", "write"]
+    );
 }

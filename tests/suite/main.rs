@@ -1,7 +1,9 @@
 //! The command and the library, used from outside.
 
 mod cli;
+mod cogxml;
 mod manual;
 mod ontologies;
 mod support;
+mod translations;
 mod w3c;

@@ -1,8 +1,6 @@
 //! The W3C suites for syntax and semantics, run from their manifests.
 
-use rdfhom::{
-    Consistency, Datatypes, Entailment, Graph, Input, Loader, ReadOptions, Reasoner, Syntax,
-};
+use rdfhom::{Consistency, Datatypes, Entailment, Format, Graph, Input, Reader, Reasoner, Syntax};
 
 use crate::support::manifest::{self, Entry, MF};
 
@@ -46,7 +44,7 @@ fn entailment(test: Entry) -> Option<Result<(), String>> {
 fn syntax(syntax: Syntax) -> impl Fn(Entry) -> Option<Result<(), String>> {
     move |test| {
         let input = Input::open(test.get(MF, "action").unwrap().path()).unwrap();
-        Some(match Loader::default().read(input, syntax, &ReadOptions::default()) {
+        Some(match Reader::default().read(input, Some(Format::Rdf(syntax))) {
             Ok(_) if test.kind().ends_with("PositiveSyntax") => Ok(()),
             Err(error) if test.kind().ends_with("NegativeSyntax") && error.position.is_some() => {
                 Ok(())

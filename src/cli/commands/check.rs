@@ -22,15 +22,17 @@ pub(crate) struct Check {
 
 impl Check {
     pub(super) fn run(self, session: &Session) -> Result<Status> {
-        let graph = session.load(&self.files)?.graph;
-        let (prefixes, json) = (graph.prefixes().clone(), session.options.json);
+        let knowledge = session.load(&self.files)?.knowledge;
+        let (prefixes, json) = (knowledge.prefixes(), session.options.json);
         let reasoner = self.reasoning.reasoner(session, Regime::Rdfs);
-        session.answer(match session.console.phase("reason", || reasoner.check(graph)) {
-            Consistency::Consistent => Report::new(json, "consistent", Status::Yes),
-            Consistency::Inconsistent(clashes) => {
-                Report::inconsistent(json, Status::No, &clashes, &prefixes)
-            }
-            Consistency::Unknown(reason) => Report::unknown(json, &reason),
-        })
+        session.answer(
+            match session.remarking("reason", |remarks| knowledge.check(&reasoner, remarks)) {
+                Consistency::Consistent => Report::new(json, "consistent", Status::Yes),
+                Consistency::Inconsistent(clashes) => {
+                    Report::inconsistent(json, Status::No, &clashes, &prefixes)
+                }
+                Consistency::Unknown(reason) => Report::unknown(json, &reason),
+            },
+        )
     }
 }

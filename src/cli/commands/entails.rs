@@ -25,20 +25,19 @@ pub(crate) struct Entails {
 impl Entails {
     pub(super) fn run(self, session: &Session) -> Result<Status> {
         let premise = session.load(&self.premises)?;
-        let conclusion = session.load_question(&self.conclusion)?;
+        let conclusion = session.load_question(&self.conclusion, &premise)?;
         session.compare_bases(&premise, &conclusion);
-        if conclusion.graph.is_empty() {
-            session.console.warn("the conclusion has no triples, so anything entails it");
+        if conclusion.knowledge.rdf().is_some_and(|graph| graph.is_empty()) {
+            session.console.warn("the conclusion states no facts, so anything entails it");
         }
-        let prefixes = conclusion.graph.prefixes().merged(premise.graph.prefixes());
+        let prefixes = conclusion.knowledge.prefixes().merged(&premise.knowledge.prefixes());
         let reasoner = self.reasoning.reasoner(session, Regime::Rdfs);
         let json = session.options.json;
         let start = |verdict, status| Report::new(json, verdict, status).with_prefixes(&prefixes);
         session.answer(
-            match session
-                .console
-                .phase("reason", || reasoner.entails(premise.graph, conclusion.graph))
-            {
+            match session.remarking("reason", |remarks| {
+                premise.knowledge.entails(conclusion.knowledge, &reasoner, remarks)
+            }) {
                 Entailment::Entailed(found) => show_match(start("entailed", Status::Yes), &found),
                 Entailment::NotEntailed(missing) => {
                     show_mismatch(start("not-entailed", Status::No), &missing)

@@ -30,14 +30,16 @@ pub(crate) struct Saturate {
 
 impl Saturate {
     pub(super) fn run(self, session: &Session) -> Result<Status> {
-        let graph = session.load(&self.files)?.graph;
-        let prefixes = graph.prefixes().clone();
+        let knowledge = session.load(&self.files)?.knowledge;
+        let prefixes = knowledge.prefixes();
         let mut options = SaturateOptions::default();
         (options.inferred_only, options.generalized) = (self.inferred_only, self.generalized);
         let reasoner = self.reasoning.reasoner(session, Regime::RhoDf);
-        match session.console.phase("reason", || reasoner.saturate_with(graph, &options)) {
+        match session
+            .remarking("reason", |remarks| knowledge.saturate(&reasoner, &options, remarks))
+        {
             Ok(closure) => {
-                session.deliver(&closure, self.format.resolve(session), self.generalized)
+                session.deliver_with(closure, &self.format, &Default::default(), self.generalized)
             }
             Err(error) => {
                 session.answer_aside(Report::failure(session.options.json, &error, &prefixes))

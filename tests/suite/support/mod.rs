@@ -2,11 +2,13 @@
 
 pub(crate) mod manifest;
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
+use rdfhom::{Document, Entailment, Input, Knowledge, Reader, Reasoner, TranslateOptions};
 use serde_json::Value;
 use tempfile::TempDir;
 
@@ -125,4 +127,47 @@ impl Run {
         lines.sort_unstable();
         lines
     }
+}
+
+/// Reads a text through the library. The extension of `name` gives its format.
+pub(crate) fn parse(name: &str, text: &str) -> Knowledge {
+    let mut reader = Reader::default();
+    reader.read(Input::from_text(name, text), None).expect(text);
+    reader.finish().expect(text)
+}
+
+/// Reads Turtle or N3 with the usual prefixes.
+pub(crate) fn n3(body: &str) -> Knowledge {
+    parse("test.n3", &format!("{PREFIXES}{body}"))
+}
+
+pub(crate) fn written(knowledge: &Knowledge, format: &str, options: &TranslateOptions) -> String {
+    let mut bytes = Vec::new();
+    let document =
+        Document::new(knowledge.clone(), format.parse().unwrap(), options, &mut Vec::new());
+    document.unwrap().write(&mut bytes).unwrap();
+    String::from_utf8(bytes).unwrap()
+}
+
+/// The knowledge after it has been written in `format` and read again.
+pub(crate) fn through(
+    knowledge: &Knowledge,
+    format: &str,
+    options: &TranslateOptions,
+) -> Knowledge {
+    parse(&format!("test.{format}"), &written(knowledge, format, options))
+}
+
+/// Whether the premise entails the conclusion, if only by being inconsistent.
+pub(crate) fn entails(premise: &Knowledge, conclusion: &Knowledge, reasoner: &Reasoner) -> bool {
+    match premise.clone().entails(conclusion.clone(), reasoner, &mut Vec::new()) {
+        Entailment::Unknown(reason) => panic!("{reason}"),
+        verdict => !matches!(verdict, Entailment::NotEntailed(_)),
+    }
+}
+
+/// The triples in N-Triples.
+pub(crate) fn triples(knowledge: &Knowledge) -> BTreeSet<String> {
+    let graph = knowledge.clone().into_graph(&mut Vec::new());
+    graph.iter().map(|triple| triple.map(|term| term.to_string()).join(" ")).collect()
 }

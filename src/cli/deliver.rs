@@ -1,0 +1,42 @@
+//! Writing the graph that a command has made.
+
+use anyhow::{Result, bail};
+use rdfhom::{Document, Knowledge, TranslateOptions};
+
+use crate::options::TargetFormat;
+use crate::output::Output;
+use crate::report::{Report, triple_json};
+use crate::session::Session;
+use crate::status::Status;
+
+impl Session {
+    /// Writes `knowledge`. With `--json`, the verdict holds its triples unless they go to a file.
+    pub(crate) fn deliver_with(
+        &self,
+        knowledge: Knowledge,
+        target: &TargetFormat,
+        options: &TranslateOptions,
+        generalized: bool,
+    ) -> Result<Status> {
+        let document = self.remarking("translate", |remarks| {
+            Document::new(knowledge, target.resolve(self), options, remarks)
+        })?;
+        let document = if generalized { document.generalized() } else { document };
+        let mut report = Report::new(true, "done", Status::Yes);
+        document.graph().inspect(|graph| report.field("count", || graph.len().into()));
+        match (
+            self.options.json && self.options.output.is_none(),
+            document.graph(),
+            &target.vocabulary_file,
+        ) {
+            (true, Some(graph), _) => report
+                .field("triples", || graph.iter().map(|triple| triple_json(&triple)).collect()),
+            (true, None, _) => bail!("with --json, conceptual graphs need -o FILE"),
+            (_, _, None) => self.write(|output| Ok(document.write(output)?))?,
+            (_, _, Some(path)) => self.write(|graphs| {
+                Output::fill(Some(path), |vocabulary| Ok(document.write_apart(vocabulary, graphs)?))
+            })?,
+        }
+        if self.options.json { self.answer_aside(report) } else { Ok(Status::Yes) }
+    }
+}

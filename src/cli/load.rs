@@ -1,0 +1,94 @@
+//! Reading the files of a command, and telling the user what was noticed in them.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, bail};
+use rdfhom::{Knowledge, ReadOptions, ReadReport, Reader};
+
+use crate::report::count;
+use crate::session::Session;
+
+/// The merge of some inputs.
+pub(crate) struct Loaded {
+    pub knowledge: Knowledge,
+    /// The inputs in which a relative IRI was resolved against the file's own URL.
+    leaning: Vec<PathBuf>,
+}
+
+impl Session {
+    pub(crate) fn read_options(&self) -> ReadOptions {
+        let mut options = ReadOptions::default();
+        options.base.clone_from(&self.options.base);
+        options.graph.clone_from(&self.options.graph);
+        options.skip_invalid = self.options.skip_invalid;
+        options
+    }
+
+    /// Reads and merges data files.
+    pub(crate) fn load(&self, paths: &[PathBuf]) -> Result<Loaded> {
+        let options = self.read_options();
+        self.console.phase("load", || self.read(Reader::new(options.clone()), paths, &options))
+    }
+
+    /// Reads a question. It is never thinned out by `--graph`, for an empty one is always entailed.
+    pub(crate) fn load_question(&self, path: &Path, premise: &Loaded) -> Result<Loaded> {
+        let mut options = self.read_options();
+        options.graph = None;
+        let reader = Reader::new(options.clone()).with_vocabulary_of(&premise.knowledge);
+        self.console.phase("load", || self.read(reader, &[path.to_owned()], &options))
+    }
+
+    fn read(&self, mut reader: Reader, paths: &[PathBuf], options: &ReadOptions) -> Result<Loaded> {
+        let mut leaning = Vec::new();
+        for path in paths {
+            let input = self.open(path)?;
+            let name = input.name().to_owned();
+            let report = reader.read(input, self.options.from)?;
+            self.tell_of(&name, &report, options);
+            leaning.extend(report.used_own_url.then(|| path.clone()));
+        }
+        let knowledge = reader.finish()?;
+        if let Some(name) =
+            options.graph.as_ref().filter(|_| knowledge.rdf().is_none_or(|graph| graph.is_empty()))
+        {
+            bail!("no input has triples in the named graph <{name}>");
+        }
+        for import in knowledge.rdf().into_iter().flat_map(|graph| graph.missing_imports()) {
+            self.console.note(format_args!(
+                "<{import}> is imported, but was not given; nothing is fetched"
+            ));
+        }
+        Ok(Loaded { knowledge, leaning })
+    }
+
+    pub(crate) fn tell_of(&self, name: &str, report: &ReadReport, options: &ReadOptions) {
+        if report.skipped > 0 {
+            let examples: String =
+                report.first_skipped.iter().map(|error| format!("\n{error}")).collect();
+            self.console.warn(format_args!(
+                "{name}: skipped {}{examples}",
+                count(report.skipped, "bad statement")
+            ));
+        }
+        match &options.graph {
+            None if report.named_graphs > 0 => {
+                let graphs = count(report.named_graphs, "named graph");
+                self.console.note(format_args!(
+                    "{name}: merged {graphs} into the default graph; --graph picks one"
+                ));
+            }
+            Some(graph) if report.statements == 0 => {
+                self.console.warn(format_args!("{name} has no triples in <{graph}>"))
+            }
+            _ => {}
+        }
+    }
+
+    /// Warns if the same relative IRI could mean different things on two sides of a comparison.
+    pub(crate) fn compare_bases(&self, a: &Loaded, b: &Loaded) {
+        if let Some((a, b)) = a.leaning.first().zip(b.leaning.first()).filter(|(a, b)| a != b) {
+            let (a, b) = (a.display(), b.display());
+            self.console.warn(format_args!("{a} and {b} each resolve relative IRIs against their own URL; --base gives them one base"));
+        }
+    }
+}

@@ -1,0 +1,112 @@
+//! Reading files of any format into [`Knowledge`].
+
+use std::path::Path;
+
+use rdfhom_cogxml::Draft;
+use rdfhom_engine::bg::KnowledgeBase;
+use rdfhom_rdf::Loader;
+use rdfhom_translators::Names;
+
+use crate::{Format, Graph, Input, InputError, Knowledge, ReadOptions, ReadReport};
+
+/// Reads and merges files, each in the format that its name and its content show.
+pub fn read_knowledge(
+    paths: impl IntoIterator<Item = impl AsRef<Path>>,
+) -> Result<Knowledge, InputError> {
+    let mut reader = Reader::default();
+    for path in paths {
+        reader.read(Input::open(path)?, None)?;
+    }
+    reader.finish()
+}
+
+/// As [`read_knowledge`], as one RDF graph. Conceptual graphs are translated.
+pub fn read_graph(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Graph, InputError> {
+    Ok(read_knowledge(paths)?.into_graph(&mut Vec::new()))
+}
+
+/// Merges inputs of any format.
+#[derive(Debug, Default)]
+pub struct Reader {
+    options: ReadOptions,
+    rdf: Option<Loader>,
+    /// Each document of conceptual graphs, and whether it was given for its rules.
+    documents: Vec<(Pending, bool)>,
+    /// The vocabularies for CoGXML files that have none of their own.
+    shared: KnowledgeBase,
+}
+
+#[derive(Debug)]
+enum Pending {
+    Read(KnowledgeBase),
+    /// It needs a vocabulary, which may still come.
+    Draft(Box<Draft>),
+}
+
+impl Reader {
+    /// A reader with these options for all its inputs.
+    pub fn new(options: ReadOptions) -> Self {
+        Self { options, ..Self::default() }
+    }
+
+    /// Lets CoGXML files that have no vocabulary also use those of `other`.
+    #[must_use]
+    pub fn with_vocabulary_of(mut self, other: &Knowledge) -> Self {
+        other.bases().for_each(|base| share(&mut self.shared, base));
+        self
+    }
+
+    /// Adds an input. Without a `format`, that is detected.
+    pub fn read(&mut self, input: Input, format: Option<Format>) -> Result<ReadReport, InputError> {
+        self.add(input, format, false)
+    }
+
+    fn add(
+        &mut self,
+        input: Input,
+        format: Option<Format>,
+        only_rules: bool,
+    ) -> Result<ReadReport, InputError> {
+        let document = match format.map_or_else(|| Format::detect(&input), Ok)? {
+            Format::Rdf(syntax) => {
+                return self.rdf.get_or_insert_default().read(input, syntax, &self.options);
+            }
+            Format::CoGxml => match Draft::read(input)? {
+                draft if draft.has_vocabulary() => {
+                    Pending::Read(draft.finish(&Default::default())?)
+                }
+                draft => Pending::Draft(Box::new(draft)),
+            },
+        };
+        self.documents.push((document, only_rules));
+        Ok(ReadReport::default())
+    }
+
+    /// All that was read. This fails if a CoGXML file uses a name that no file declares.
+    pub fn finish(mut self) -> Result<Knowledge, InputError> {
+        if self.documents.iter().any(|(document, _)| matches!(document, Pending::Draft(_))) {
+            for (document, _) in &self.documents {
+                if let Pending::Read(base) = document {
+                    share(&mut self.shared, base);
+                }
+            }
+        }
+        let names = self.options.base.as_deref().map_or_else(Names::default, Names::new);
+        let mut knowledge = Knowledge::new(self.rdf.map(Loader::finish), names);
+        for (document, only_rules) in self.documents {
+            let base = match document {
+                Pending::Read(base) => base,
+                Pending::Draft(draft) => draft.finish(&self.shared.vocabulary)?,
+            };
+            knowledge.add(base, only_rules);
+        }
+        Ok(knowledge)
+    }
+}
+
+fn share(shared: &mut KnowledgeBase, base: &KnowledgeBase) {
+    shared.absorb(
+        KnowledgeBase { vocabulary: base.vocabulary.clone(), ..KnowledgeBase::default() },
+        str::to_owned,
+    );
+}
