@@ -1,0 +1,203 @@
+//! Writes a knowledge base as DLGP. Orders, signatures and the types of markers become rules and facts.
+
+use std::io::{self, Write};
+
+use rdfhom_engine::bg::{self, Graph, KnowledgeBase, Numbering, Type};
+use rdfhom_engine::{Arg, Pattern, Var};
+
+/// How the names of a vocabulary are written.
+pub struct Spelling<'a> {
+    /// The base, if the reader would not assume it.
+    pub base: Option<&'a str>,
+    /// The prefixes to declare, with their namespaces.
+    pub prefixes: Vec<(&'a str, &'a str)>,
+    /// Gives the DLGP term for a name.
+    pub term: &'a dyn Fn(&str) -> String,
+}
+
+/// Writes all of `knowledge` but its positive constraints and its notes, which DLGP cannot hold.
+pub fn write(knowledge: &KnowledgeBase, spelling: &Spelling, output: impl Write) -> io::Result<()> {
+    let mut terms = Vec::new();
+    let numbering = Numbering::new(&knowledge.vocabulary, |name| {
+        terms.push((spelling.term)(name));
+        terms.len() as u32 - 1
+    });
+    let mut writer = Writer { output: io::BufWriter::new(output), terms, numbering };
+    spelling.base.iter().try_for_each(|base| writeln!(writer.output, "@base <{base}>"))?;
+    spelling.prefixes.iter().try_for_each(|(prefix, namespace)| {
+        writeln!(writer.output, "@prefix {prefix}: <{namespace}>")
+    })?;
+    if let Some(&top) = knowledge.vocabulary.universal.first() {
+        writeln!(writer.output, "@top {}", writer.terms[top as usize])?;
+    }
+    if knowledge.unique_names {
+        writeln!(writer.output, "@una")?;
+    }
+    writer.facts(knowledge)?;
+    writer.vocabulary()?;
+    writer.rules(knowledge)?;
+    knowledge.queries.iter().try_for_each(|query| writer.query(query))?;
+    writer.output.flush()
+}
+
+struct Writer<'a, W> {
+    output: W,
+    /// The concept types come first, so the position of one is also its node.
+    terms: Vec<String>,
+    numbering: Numbering<'a>,
+}
+
+fn variable(var: Var) -> String {
+    ["X", "Y", "Z"].get(var as usize).map_or_else(|| format!("X{var}"), |&name| name.into())
+}
+
+/// A label holds name characters and spaces only.
+fn label(name: &str) -> String {
+    let words: Vec<&str> = name
+        .split(|c| c == '.' || !rdfhom_input::xml::is_name_char(c))
+        .filter(|word| !word.is_empty())
+        .collect();
+    if words.is_empty() { String::new() } else { format!("[{}] ", words.join(" ")) }
+}
+
+impl<W: Write> Writer<'_, W> {
+    fn term(&self, arg: Arg, variable: &dyn Fn(Var) -> String) -> String {
+        arg.var().map_or_else(|| self.terms[arg.image(&[]) as usize].clone(), variable)
+    }
+
+    fn atoms<'p>(
+        &self,
+        atoms: impl Iterator<Item = rdfhom_engine::Atom<'p>>,
+        variable: &dyn Fn(Var) -> String,
+    ) -> String {
+        let atom = |atom: rdfhom_engine::Atom| {
+            let terms: Vec<String> =
+                atom.args.iter().map(|&arg| self.term(arg, variable)).collect();
+            if atom.relation == bg::SAME {
+                terms.join(" = ")
+            } else {
+                format!("{}({})", terms[0], terms[1..].join(", "))
+            }
+        };
+        atoms.map(atom).collect::<Vec<_>>().join(", ")
+    }
+
+    fn facts(&mut self, knowledge: &KnowledgeBase) -> io::Result<()> {
+        let mut declared = Graph::default();
+        for (individual, marker) in knowledge.vocabulary.individuals.iter().zip(0..) {
+            declared.add_concept("", &individual.types, Some(marker));
+        }
+        for graph in [&declared].into_iter().chain(&knowledge.facts) {
+            let (pattern, _) = self.numbering.pattern(graph);
+            let label = if graph.name == "facts" { String::new() } else { label(&graph.name) };
+            // A variable's scope is one statement, so each component is one.
+            for atoms in pattern.components().iter() {
+                writeln!(
+                    self.output,
+                    "{label}{}.",
+                    self.atoms(pattern.part(atoms).0.atoms(), &variable)
+                )?;
+            }
+        }
+        Ok(())
+    }
+
+    fn vocabulary(&mut self) -> io::Result<()> {
+        let Numbering { vocabulary, concept_types, relation_types, .. } = &self.numbering;
+        let informative = |kind: &&u32| !vocabulary.universal.contains(kind);
+        for &other in vocabulary.universal.iter().skip(1) {
+            writeln!(self.output, "{}(X) :- X = X.", self.terms[other as usize])?;
+        }
+        for (types, nodes) in [
+            (&vocabulary.concept_types, concept_types),
+            (&vocabulary.relation_types, relation_types),
+        ] {
+            for (Type { parents, signature, .. }, &node) in types.iter().zip(nodes) {
+                let variables =
+                    (0..signature.len().max(1) as Var).map(variable).collect::<Vec<_>>().join(", ");
+                let own = &self.terms[node as usize];
+                for &parent in
+                    parents.iter().filter(|parent| !signature.is_empty() || informative(parent))
+                {
+                    writeln!(
+                        self.output,
+                        "{}({variables}) :- {own}({variables}).",
+                        self.terms[nodes[parent as usize] as usize]
+                    )?;
+                }
+                for (&demanded, place) in signature.iter().zip(0..).flat_map(|(types, place)| {
+                    types.iter().filter(informative).map(move |kind| (kind, place))
+                }) {
+                    writeln!(
+                        self.output,
+                        "{}({}) :- {own}({variables}).",
+                        self.terms[demanded as usize],
+                        variable(place)
+                    )?;
+                }
+            }
+        }
+        for types in &vocabulary.forbidden {
+            let atoms: Vec<String> =
+                types.iter().map(|&kind| format!("{}(X)", self.terms[kind as usize])).collect();
+            writeln!(self.output, "! :- {}.", atoms.join(", "))?;
+        }
+        Ok(())
+    }
+
+    fn rules(&mut self, knowledge: &KnowledgeBase) -> io::Result<()> {
+        for rule in &knowledge.rules {
+            let mut rule = self.numbering.rule(rule);
+            rule.equalities.iter().for_each(|&pair| rule.head.push(bg::SAME, pair));
+            let (head, body) =
+                (self.conjunction(&rule.head), self.atoms(rule.body.atoms(), &variable));
+            writeln!(self.output, "{}{head} :- {body}.", label(&rule.name))?;
+        }
+        for graph in &knowledge.negative_constraints {
+            writeln!(
+                self.output,
+                "{}! :- {}.",
+                label(&graph.name),
+                self.conjunction(&self.numbering.pattern(graph).0)
+            )?;
+        }
+        Ok(())
+    }
+
+    /// The atoms, where DLGP wants at least one.
+    fn conjunction(&self, pattern: &Pattern) -> String {
+        if pattern.is_empty() {
+            "true = true".into()
+        } else {
+            self.atoms(pattern.atoms(), &variable)
+        }
+    }
+
+    fn query(&mut self, query: &bg::Query) -> io::Result<()> {
+        let (pattern, args) = self.numbering.pattern(&query.graph);
+        // The answer's columns keep their names, where those are variables of DLGP.
+        let is_variable = |id: &&str| {
+            id.starts_with(|c: char| c.is_ascii_uppercase())
+                && id.bytes().all(|b| b.is_ascii_alphanumeric() || b == b'_')
+        };
+        let own = |var| {
+            args.iter()
+                .position(|&arg| arg == Arg::Var(var))
+                .map(|node| &*query.graph.concepts[node].id)
+                .filter(is_variable)
+        };
+        let names: Option<Vec<&str>> = (0..pattern.variables() as Var).map(own).collect();
+        let name = |var: Var| {
+            names.as_ref().map_or_else(|| variable(var), |names| names[var as usize].into())
+        };
+        let answer: Vec<String> =
+            query.answer.iter().map(|&node| self.term(args[node as usize], &name)).collect();
+        writeln!(
+            self.output,
+            "{}?({}) :- {}.",
+            label(&query.graph.name),
+            answer.join(", "),
+            self.atoms(pattern.atoms(), &name)
+        )
+    }
+}
