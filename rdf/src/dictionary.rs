@@ -1,10 +1,11 @@
 use std::collections::BTreeMap;
 
-use oxrdf::{BlankNode, NamedNode, NamedOrBlankNode, Term, TermRef};
+use oxrdf::{NamedNode, NamedOrBlankNode, Term, TermRef};
 use rdfhom_engine::Node;
 
 use crate::interner::Interner;
-use crate::{Kind, LiteralText, vocab};
+use crate::term::triple_term_parts;
+use crate::{Kind, LiteralText, parse_canonical, vocab};
 
 /// Numbers RDF terms densely, in order of arrival. Each is kept as canonical N-Triples text.
 #[derive(Clone, Debug)]
@@ -95,18 +96,7 @@ impl Dictionary {
 
     /// Numbers a term, taking the labels of blank nodes as they are.
     pub fn intern(&mut self, term: TermRef<'_>) -> Node {
-        match term {
-            TermRef::Triple(triple) => {
-                let parts = [
-                    triple.subject.as_ref().into(),
-                    (&triple.predicate).into(),
-                    (&triple.object).into(),
-                ];
-                let parts = parts.map(|part| self.intern(part));
-                self.intern_triple_term(parts)
-            }
-            _ => self.intern_text(&term.to_string()),
-        }
+        self.intern_text(&term.into_owned().to_string())
     }
 
     /// Numbers an IRI, which the caller knows to be valid.
@@ -114,9 +104,12 @@ impl Dictionary {
         self.intern_text(&["<", iri, ">"].concat())
     }
 
-    /// Numbers an IRI, blank node or literal that the caller knows to be canonical N-Triples.
+    /// Numbers a term that the caller knows to be canonical N-Triples.
     pub fn intern_text(&mut self, text: &str) -> Node {
-        self.intern_hashed(Interner::hash(text.as_bytes()), text)
+        let parts = triple_term_parts(text).map(|parts| parts.map(|part| self.intern_text(part)));
+        let node = self.intern_hashed(Interner::hash(text.as_bytes()), text);
+        self.triple_terms.extend(parts.map(|parts| (node, parts)));
+        node
     }
 
     #[inline]
@@ -131,17 +124,15 @@ impl Dictionary {
     /// Numbers the triple term with these parts, which must make a legal triple.
     pub fn intern_triple_term(&mut self, parts: [Node; 3]) -> Node {
         let [subject, predicate, object] = parts.map(|part| self.text(part));
-        let node = self.intern_text(&format!("<<( {subject} {predicate} {object} )>>"));
+        let text = format!("<<( {subject} {predicate} {object} )>>");
+        let node = self.intern_hashed(Interner::hash(text.as_bytes()), &text);
         self.triple_terms.insert(node, parts);
         node
     }
 
     /// Numbers a term of another dictionary, taking the labels of blank nodes as they are.
     pub fn import(&mut self, other: &Dictionary, node: Node) -> Node {
-        match other.kind(node) == Kind::Triple {
-            true => self.intern(other.term(node).as_ref()),
-            false => self.intern_text(other.text(node)),
-        }
+        self.intern_text(other.text(node))
     }
 
     /// A blank node that is new here, labelled with `stem` and a number.
@@ -157,15 +148,7 @@ impl Dictionary {
 
     /// The term as oxrdf has it.
     pub fn term(&self, node: Node) -> Term {
-        if let Some(iri) = self.iri(node) {
-            NamedNode::new_unchecked(iri).into()
-        } else if let Some(literal) = self.literal(node) {
-            literal.to_literal().into()
-        } else if let Some(triple) = self.parts(node).and_then(|parts| self.triple(parts)) {
-            triple.into()
-        } else {
-            BlankNode::new_unchecked(&self.text(node)[2..]).into()
-        }
+        parse_canonical(self.text(node))
     }
 
     /// The triple as oxrdf has it, if it is legal.

@@ -73,9 +73,8 @@ impl Prefixes {
 
     /// Rewrites a term from N-Triples to Turtle with prefixed names.
     pub fn shorten<'a>(&self, term: &'a str) -> Cow<'a, str> {
-        if let Some(inner) = term.strip_prefix("<<( ").and_then(|t| t.strip_suffix(" )>>")) {
-            let parts: Vec<_> = inner.splitn(3, ' ').map(|part| self.shorten(part)).collect();
-            return format!("<<( {} )>>", parts.join(" ")).into();
+        if let Some(parts) = crate::term::triple_term_parts(term) {
+            return format!("<<( {} )>>", parts.map(|part| self.shorten(part)).join(" ")).into();
         }
         let literal = LiteralText::parse(term);
         let iri = literal.map_or(term.strip_prefix('<').and_then(|t| t.strip_suffix('>')), |l| {

@@ -123,7 +123,7 @@ impl Reasoner {
     ) -> Result<Graph, ReasoningError> {
         let graph: Graph = graph.into();
         let stated = options.inferred_only.then(|| graph.triples.clone());
-        let model = self.model(graph, &[])?;
+        let model = self.model(graph)?;
         model.finished()?;
         let mut closure = model.into_graph();
         stated.inspect(|stated| closure.triples.subtract(stated));
@@ -134,12 +134,8 @@ impl Reasoner {
     }
 
     /// The settled model of a graph, which must be consistent unless that is ignored.
-    pub(crate) fn model(
-        &self,
-        graph: Graph,
-        towards: &[Node],
-    ) -> Result<Model<'_>, ReasoningError> {
-        let mut model = Model::new(self, graph, towards, Purpose::Closure);
+    pub(crate) fn model(&self, graph: Graph) -> Result<Model<'_>, ReasoningError> {
+        let mut model = Model::new(self, graph, &[], Purpose::Closure);
         model.settle()?;
         match model.is_inconsistent() {
             true => Err(ReasoningError::Inconsistent(model.describe_clashes())),

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use oxrdf::{BaseDirection, Literal, NamedNode};
+use oxrdf::{BaseDirection, BlankNode, Literal, NamedNode, NamedOrBlankNode, Term, Triple};
 
 use crate::vocab::{RDF, XSD};
 
@@ -29,6 +29,30 @@ impl Kind {
             [b'_', ..] => Self::Blank,
             _ => Self::Literal,
         }
+    }
+}
+
+/// The subject, predicate and object of a triple term in canonical N-Triples.
+pub(crate) fn triple_term_parts(text: &str) -> Option<[&str; 3]> {
+    // Only the object can hold a space.
+    let mut parts = text.strip_prefix("<<( ")?.strip_suffix(" )>>")?.splitn(3, ' ');
+    Some([parts.next()?, parts.next()?, parts.next()?])
+}
+
+/// The term that `text` spells. The caller knows it to be canonical N-Triples.
+pub fn parse_canonical(text: &str) -> Term {
+    let iri =
+        |text: &str| NamedNode::new_unchecked(text.trim_start_matches('<').trim_end_matches('>'));
+    let resource = |text: &str| match text.strip_prefix("_:") {
+        Some(label) => NamedOrBlankNode::from(BlankNode::new_unchecked(label)),
+        None => iri(text).into(),
+    };
+    match (LiteralText::parse(text), triple_term_parts(text)) {
+        (Some(literal), _) => literal.to_literal().into(),
+        (_, Some([subject, predicate, object])) => {
+            Triple::new(resource(subject), iri(predicate), parse_canonical(object)).into()
+        }
+        _ => resource(text).into(),
     }
 }
 
@@ -100,7 +124,7 @@ impl<'a> LiteralText<'a> {
         self.escaped
     }
 
-    pub(crate) fn to_literal(self) -> Literal {
+    fn to_literal(self) -> Literal {
         let lexical = self.lexical();
         match (self.written_datatype(), self.language(), self.direction()) {
             (Some(iri), ..) => Literal::new_typed_literal(lexical, NamedNode::new_unchecked(iri)),

@@ -265,9 +265,15 @@ impl Saturation {
         self.tables[facts(1) as usize..].iter().flat_map(Table::rows).map(|row| (row[0], &row[1..]))
     }
 
-    /// Every node that stands for something.
-    pub fn nodes(&self) -> impl Iterator<Item = Node> {
-        self.tables[SAME as usize].rows().map(|row| row[0])
+    /// Each node, paired with itself and with all that were merged into it. Empty if none were.
+    pub fn names(&self) -> Table {
+        let classes = self.equalities.classes();
+        let merged = classes
+            .iter()
+            .flat_map(|(&node, members)| members.iter().map(move |&member| [node, member]));
+        let alone =
+            self.tables[SAME as usize].as_rows().iter().copied().filter(|_| !classes.is_empty());
+        Table::from_rows(merged.chain(alone).collect())
     }
 
     /// A pattern from a [`Numbering`], with each individual replaced by its representative.

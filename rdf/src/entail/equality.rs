@@ -114,6 +114,11 @@ impl Model<'_> {
         self.graph.triples.merge(&Table::from_rows(copies));
     }
 
+    /// The groups of terms that were merged.
+    pub(crate) fn classes(&self) -> Vec<Vec<Node>> {
+        self.equalities.classes().into_values().collect()
+    }
+
     /// The closure, in which terms that were merged each have all the triples again.
     pub(crate) fn into_graph(mut self) -> Graph {
         let first_invented = self.first_invented;

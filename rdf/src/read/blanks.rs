@@ -1,10 +1,11 @@
 //! Keeps the blank nodes of different documents apart, under reproducible labels.
 
 use hashbrown::{HashMap, HashSet};
-use oxrdf::TermRef;
+use oxrdf::Term;
 use rdfhom_engine::Node;
 
 use crate::interner::Interner;
+use crate::term::triple_term_parts;
 use crate::{Dictionary, Kind};
 
 /// A parser labels an anonymous node with at least this many random hexadecimal digits.
@@ -40,18 +41,9 @@ impl BlankScope {
     }
 
     /// Numbers a term of this document.
-    pub fn intern(&mut self, terms: &mut Dictionary, term: TermRef<'_>) -> Node {
+    pub(crate) fn intern(&mut self, terms: &mut Dictionary, term: &Term) -> Node {
         match term {
-            TermRef::Triple(triple) => {
-                let parts = [
-                    triple.subject.as_ref().into(),
-                    (&triple.predicate).into(),
-                    (&triple.object).into(),
-                ];
-                let parts = parts.map(|part| self.intern(terms, part));
-                terms.intern_triple_term(parts)
-            }
-            TermRef::NamedNode(iri) => terms.intern_iri(iri.as_str()),
+            Term::NamedNode(iri) => terms.intern_iri(iri.as_str()),
             _ => self.intern_text(terms, &term.to_string()),
         }
     }
@@ -67,10 +59,9 @@ impl BlankScope {
             Kind::Iri | Kind::Literal => terms.intern_hashed(hash, text),
             Kind::Blank => self.blank(terms, hash, text),
             Kind::Triple => {
-                // Only the object can hold a space.
-                let mut parts = text["<<( ".len()..text.len() - " )>>".len()].splitn(3, ' ');
-                let parts =
-                    [(); 3].map(|()| self.intern_text(terms, parts.next().unwrap_or_default()));
+                let parts = triple_term_parts(text)
+                    .unwrap_or_default()
+                    .map(|part| self.intern_text(terms, part));
                 terms.intern_triple_term(parts)
             }
         }

@@ -6,6 +6,8 @@ use rdfhom_input::InputError;
 
 pub(super) const LONGEST_LINE: usize = 128 << 20;
 pub(crate) const DEEPEST_TRIPLE_TERM: usize = 128;
+const DEEPEST_QUERY: usize = 64;
+const MOST_OPERATORS: usize = 10_000;
 const DEEPEST_JSON: usize = 256;
 const DEEPEST_XML: usize = 10_000;
 const MOST_ATTRIBUTES: usize = 4096;
@@ -19,27 +21,59 @@ pub(crate) fn check_triple_terms(input: &str, text: &[u8]) -> Result<(), InputEr
     if memchr::memmem::find_iter(text, "<<(").nth(DEEPEST_TRIPLE_TERM).is_none() {
         return Ok(());
     }
-    let (mut at, mut depth) = (0, 0usize);
-    while at < text.len() {
+    let mut depth = 0usize;
+    for at in code_offsets(text) {
+        depth = (depth + usize::from(text[at..].starts_with(b"<<(")))
+            .saturating_sub(text[at..].starts_with(b")>>").into());
+        if depth > DEEPEST_TRIPLE_TERM {
+            return Err(too_deep(input, text, at, "triple terms", DEEPEST_TRIPLE_TERM));
+        }
+    }
+    Ok(())
+}
+
+/// Checks the nesting and the size of a query. Its parser and its evaluator recurse on both.
+pub(crate) fn check_sparql(input: &str, text: &[u8]) -> Result<(), InputError> {
+    let (mut depth, mut operators) = (0usize, 0);
+    for at in code_offsets(text) {
+        let opens = b"({[".contains(&text[at]) || text[at..].starts_with(b"<<");
+        let closes = b")}]".contains(&text[at]) || text[at..].starts_with(b">>");
+        depth = (depth + usize::from(opens)).saturating_sub(closes.into());
+        operators +=
+            usize::from(b"{|&!+*/^;.".contains(&text[at]) || text[at..].starts_with(b"- "));
+        if depth > DEEPEST_QUERY {
+            return Err(too_deep(input, text, at, "brackets", DEEPEST_QUERY));
+        } else if operators > MOST_OPERATORS {
+            return Err(InputError::at(
+                input,
+                text,
+                at,
+                format!("the query has more than {MOST_OPERATORS} patterns and operators"),
+            ));
+        }
+    }
+    Ok(())
+}
+
+/// The offsets of what Turtle or SPARQL has outside IRIs, strings and comments. `<<` and `>>` count once.
+fn code_offsets(text: &[u8]) -> impl Iterator<Item = usize> {
+    let next = |&at: &usize| {
         let rest = &text[at..];
-        let until =
-            |ends: &[u8]| rest.iter().position(|byte| ends.contains(byte)).unwrap_or(rest.len());
-        at += match rest {
-            [b'<', b'<', b'(', ..] if depth == DEEPEST_TRIPLE_TERM => {
-                return Err(too_deep(input, text, at, "triple terms", DEEPEST_TRIPLE_TERM));
-            }
-            [b'<', b'<', b'(', ..] | [b')', b'>', b'>', ..] => {
-                depth = if rest[0] == b'<' { depth + 1 } else { depth.saturating_sub(1) };
-                3
-            }
-            [b'<', b'<', ..] | [b'\\', ..] => 2,
-            [b'<', ..] => until(b">\n"),
+        let until = |ends: &[u8]| {
+            rest[1..].iter().position(|byte| ends.contains(byte)).map_or(rest.len(), |end| end + 1)
+        };
+        let length = match rest {
+            [b'<', b'<', ..] | [b'>', b'>', ..] | [b'\\', ..] => 2,
+            [b'<', ..] => Some(until(b"<> \n"))
+                .filter(|&end| rest.get(end) == Some(&b'>'))
+                .map_or(1, |end| end + 1),
             [b'#', ..] => until(b"\r\n"),
             [b'"' | b'\'', ..] => string_length(rest),
             _ => 1,
         };
-    }
-    Ok(())
+        Some(at + length).filter(|&next| next < text.len())
+    };
+    std::iter::successors((!text.is_empty()).then_some(0), next)
 }
 
 fn string_length(text: &[u8]) -> usize {

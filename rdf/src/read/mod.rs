@@ -5,7 +5,8 @@ pub(crate) mod block;
 mod canonical;
 pub(crate) mod limits;
 pub(crate) mod lines;
-pub(crate) mod oxigraph;
+mod n3;
+mod oxigraph;
 
 use hashbrown::HashSet;
 use oxrdf::GraphName;
@@ -151,6 +152,11 @@ impl Loader {
             .extend(graph.rows().iter().map(|triple| triple.map(|node| nodes[node as usize])));
     }
 
+    /// How many rules and constraints have been read.
+    pub fn rule_count(&self) -> usize {
+        self.rules.len()
+    }
+
     /// The merged graph.
     pub fn finish(self) -> Graph {
         let mut graph =
@@ -215,14 +221,15 @@ impl Loader {
             };
             if wanted.is_none_or(|iri| matches!(&graph, GraphName::NamedNode(name) if name == iri))
             {
-                self.triples.push(triple.map(|term| scope.intern(&mut self.terms, term.as_ref())));
+                self.triples.push(triple.map(|term| scope.intern(&mut self.terms, &term)));
                 report.statements += 1;
             }
             graphs.extend((!graph.is_default_graph()).then_some(graph));
             Ok(())
         };
         let base = options.base.as_deref().unwrap_or(&url);
-        let prefixes = Document { name: &name, text: &text, base }.parse(syntax, add)?;
+        let prefixes =
+            Document { name: &name, text: &text, base }.parse(syntax, &mut self.rules, add)?;
         self.prefixes = self.prefixes.merged(&prefixes);
 
         let root = if url == DEFAULT_BASE { DEFAULT_BASE } else { "file:///" };

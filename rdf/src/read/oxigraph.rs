@@ -1,12 +1,12 @@
 //! The syntaxes that the Oxigraph parsers read, behind one interface.
 
 use oxjsonld::{JsonLdErrorCode, JsonLdParser};
-use oxrdf::{GraphName, Quad, Term};
+use oxrdf::{GraphName, Quad};
 use oxrdfxml::RdfXmlParser;
-use oxttl::n3::{N3Quad, N3Term};
-use oxttl::{N3Parser, NQuadsParser, NTriplesParser, TriGParser, TurtleParser, TurtleSyntaxError};
+use oxttl::{NQuadsParser, NTriplesParser, TriGParser, TurtleParser, TurtleSyntaxError};
 use rdfhom_input::{InputError, Position};
 
+use crate::rules::Rules;
 use crate::{GeneralizedTriple, Prefixes, Syntax};
 
 /// A triple and the graph that it is in.
@@ -19,15 +19,20 @@ pub(super) struct Document<'a> {
 }
 
 impl Document<'_> {
+    pub(super) fn bad_base(&self, error: oxiri::IriParseError) -> InputError {
+        InputError::new(self.name, None, format!("the base <{}> is no IRI: {error}", self.base))
+    }
+
     /// Shows `visit` each statement or fault, until it fails, and returns the declared prefixes.
+    /// The rules of N3 go to `rules`.
     pub(super) fn parse(
         &self,
         syntax: Syntax,
+        rules: &mut Rules,
         mut visit: impl FnMut(Result<Statement, InputError>) -> Result<(), InputError>,
     ) -> Result<Prefixes, InputError> {
         let Self { name, text, base } = *self;
-        let bad_base =
-            |error| InputError::new(name, None, format!("the base <{base}> is no IRI: {error}"));
+        let bad_base = |error| self.bad_base(error);
         let fault = |error| turtle_error(name, &error);
         let triple = |triple: oxrdf::Triple| statement(triple.in_graph(GraphName::DefaultGraph));
         let mut prefixes = Prefixes::default();
@@ -54,14 +59,7 @@ impl Document<'_> {
                 parser.try_for_each(|q| visit(q.map(statement).map_err(fault)))?;
                 declare(&mut prefixes, parser.prefixes());
             }
-            Syntax::N3 => {
-                let mut parser =
-                    N3Parser::new().with_base_iri(base).map_err(bad_base)?.for_slice(text);
-                parser.try_for_each(|q| {
-                    visit(q.map_err(fault).and_then(|q| n3_statement(name, q)))
-                })?;
-                declare(&mut prefixes, parser.prefixes());
-            }
+            Syntax::N3 => return self.parse_n3(rules, visit),
             Syntax::RdfXml => {
                 let mut parser =
                     RdfXmlParser::new().with_base_iri(base).map_err(bad_base)?.for_slice(text);
@@ -113,31 +111,6 @@ fn statement(quad: Quad) -> Statement {
     ([quad.subject.into(), quad.predicate.into(), quad.object], quad.graph_name)
 }
 
-/// The RDF term, unless this is a variable.
-pub(crate) fn n3_term(term: N3Term) -> Result<Term, oxrdf::Variable> {
-    match term {
-        N3Term::NamedNode(iri) => Ok(iri.into()),
-        N3Term::BlankNode(blank) => Ok(blank.into()),
-        N3Term::Literal(literal) => Ok(literal.into()),
-        N3Term::Triple(triple) => Ok(Term::Triple(triple)),
-        N3Term::Variable(variable) => Err(variable),
-    }
-}
-
-fn n3_statement(name: &str, quad: N3Quad) -> Result<Statement, InputError> {
-    match [quad.subject, quad.predicate, quad.object].map(n3_term) {
-        [Ok(s), Ok(p), Ok(o)] if quad.graph_name.is_default_graph() => {
-            Ok(([s, p, o], quad.graph_name))
-        }
-        _ => Err(InputError::new(
-            name,
-            None,
-            "it has formulas or variables, which no RDF graph can hold",
-        )
-        .with_remedy("give a file of rules with --rules")),
-    }
-}
-
 pub(crate) fn turtle_error(name: &str, error: &TurtleSyntaxError) -> InputError {
     let start = error.location().start;
     let position = Position { line: start.line + 1, column: start.column + 1 };
@@ -187,7 +160,9 @@ impl Syntax {
             if statements + faults < 64 { Ok(()) } else { Err(InputError::new("", None, "")) }
         };
         if super::limits::check_triple_terms("", head).is_ok() {
-            _ = document.parse(self, tally);
+            let mut rules = Rules::default();
+            _ = document.parse(self, &mut rules, tally);
+            statements += rules.len();
         }
         (statements, faults)
     }

@@ -37,6 +37,11 @@ impl Rules {
         self.all().next().is_none()
     }
 
+    /// How many rules and constraints there are.
+    pub fn len(&self) -> usize {
+        self.all().count()
+    }
+
     fn all(&self) -> impl Iterator<Item = &Rule> {
         self.rules.iter().chain(&self.negative_constraints).chain(&self.positive_constraints)
     }

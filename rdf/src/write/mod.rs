@@ -1,5 +1,6 @@
 //! Writing RDF. The same graph always gives the same bytes.
 
+mod n3;
 mod rdfxml;
 mod turtle;
 
@@ -77,7 +78,9 @@ impl Graph {
             Syntax::NTriples | Syntax::NQuads => {
                 write_lines(&self.terms, self.rows(), &mut output)?
             }
-            Syntax::Turtle | Syntax::TriG | Syntax::N3 => turtle::write(self, &mut output)?,
+            Syntax::Turtle | Syntax::TriG | Syntax::N3 => {
+                turtle::write(self, syntax == Syntax::N3, &mut output)?
+            }
             Syntax::RdfXml => rdfxml::write(self, &mut io::BufWriter::new(&mut output))?,
             Syntax::JsonLd => self.write_json_ld(io::BufWriter::new(&mut output))?,
         }

@@ -7,7 +7,7 @@ use rdfhom_engine::Node;
 use super::{TRIPLES_PER_CHUNK, write_chunks};
 use crate::{Graph, Prefixes, vocab};
 
-pub(super) fn write(graph: &Graph, output: &mut impl Write) -> io::Result<()> {
+pub(super) fn write(graph: &Graph, with_rules: bool, output: &mut impl Write) -> io::Result<()> {
     let prefixes = useful_prefixes(graph);
     let header: String =
         prefixes.iter().map(|(name, iri)| format!("@prefix {name}: <{iri}> .\n")).collect();
@@ -36,7 +36,11 @@ pub(super) fn write(graph: &Graph, output: &mut impl Write) -> io::Result<()> {
             put(&name(object));
             put([" .\n", " ;\n    ", " ,\n        "][shared(rows.get(at + 1))]);
         }
-    })
+    })?;
+    graph
+        .rules()
+        .filter(|_| with_rules)
+        .map_or(Ok(()), |rules| super::n3::write_rules(rules, &prefixes, output))
 }
 
 /// The prefixes of the inputs, and those standard ones that some term would use.

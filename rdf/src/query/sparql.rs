@@ -1,0 +1,140 @@
+//! Parsing SPARQL, and what a query looks like.
+
+use rdfhom_input::{InputError, Position};
+use spargebra::algebra::GraphPattern;
+use spargebra::term::{NamedNodePattern, TermPattern};
+use spargebra::{Query, SparqlParser};
+
+use super::algebra::{path_iris, walk};
+use crate::Prefixes;
+use crate::read::limits;
+
+/// What kind of answer a query has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Form {
+    /// Yes or no.
+    Boolean,
+    /// Rows of terms.
+    Rows,
+    /// An RDF graph.
+    Graph,
+}
+
+/// A SPARQL query.
+#[derive(Clone, Debug)]
+pub struct Sparql {
+    pub(super) query: Query,
+    /// The predicates and classes that it names.
+    pub names: Vec<String>,
+    /// Whether it has `FROM` or `GRAPH`, though all graphs are merged.
+    pub names_graphs: bool,
+}
+
+pub(super) fn pattern_mut(query: &mut Query) -> &mut GraphPattern {
+    let (Query::Select { pattern, .. }
+    | Query::Construct { pattern, .. }
+    | Query::Describe { pattern, .. }
+    | Query::Ask { pattern, .. }) = query;
+    pattern
+}
+
+impl Sparql {
+    /// Parses `text`, which comes from `input` and may use `prefixes` undeclared.
+    pub fn parse(
+        input: &str,
+        text: &str,
+        base: &str,
+        prefixes: &Prefixes,
+    ) -> Result<Self, InputError> {
+        limits::check_sparql(input, text.as_bytes())?;
+        let parser =
+            prefixes.iter().fold(SparqlParser::new().with_base_iri(base), |parser, (name, iri)| {
+                parser?.with_prefix(name, iri)
+            });
+        let parser = parser.map_err(|error| {
+            InputError::new(input, None, format!("the base is no IRI: {error}"))
+        })?;
+        let mut query = parser
+            .parse_query(text)
+            .map_err(|error| syntax_error(input, text, &error.to_string()))?;
+
+        let (Query::Select { dataset, .. }
+        | Query::Construct { dataset, .. }
+        | Query::Describe { dataset, .. }
+        | Query::Ask { dataset, .. }) = &mut query;
+        let (mut names, mut names_graphs, mut has_service) =
+            (Vec::new(), dataset.take().is_some(), false);
+        walk(pattern_mut(&mut query), true, &mut |pattern, _| match pattern {
+            GraphPattern::Service { .. } => has_service = true,
+            GraphPattern::Graph { .. } => names_graphs = true,
+            GraphPattern::Path { path, .. } => {
+                names.extend(path_iris(path).into_iter().map(str::to_owned))
+            }
+            GraphPattern::Bgp { patterns } => names.extend(patterns.iter().filter_map(|triple| {
+                match (&triple.predicate, &triple.object) {
+                    (NamedNodePattern::NamedNode(iri), TermPattern::NamedNode(class))
+                        if *iri == oxrdf::vocab::rdf::TYPE =>
+                    {
+                        Some(class.as_str().to_owned())
+                    }
+                    (NamedNodePattern::NamedNode(iri), _) => Some(iri.as_str().to_owned()),
+                    _ => None,
+                }
+            })),
+            _ => {}
+        });
+        if has_service {
+            let at = text.to_ascii_uppercase().find("SERVICE").unwrap_or(0);
+            return Err(InputError::at(
+                input,
+                text,
+                at,
+                "SERVICE is refused, for rdfhom never uses the network",
+            ));
+        }
+        Ok(Self { query, names, names_graphs })
+    }
+
+    /// The parsed query.
+    pub fn algebra(&self) -> &Query {
+        &self.query
+    }
+
+    /// What kind of answer it has.
+    pub fn form(&self) -> Form {
+        match self.query {
+            Query::Ask { .. } => Form::Boolean,
+            Query::Select { .. } => Form::Rows,
+            Query::Construct { .. } | Query::Describe { .. } => Form::Graph,
+        }
+    }
+
+    /// The names of the columns.
+    pub fn variables(&self) -> Vec<String> {
+        let mut variables = Vec::new();
+        if let Query::Select { pattern, .. } = &self.query {
+            pattern.on_in_scope_variable(|variable| variables.push(variable.as_str().to_owned()));
+        }
+        variables
+    }
+}
+
+/// spargebra tells the place of a fault only in its message, and lists every token that could follow.
+fn syntax_error(input: &str, text: &str, message: &str) -> InputError {
+    let placed = || {
+        let (place, cause) = message.strip_prefix("error at ")?.split_once(": ")?;
+        let (line, column) = place.split_once(':')?;
+        Some((Position { line: line.parse().ok()?, column: column.parse().ok()? }, cause))
+    };
+    let Some((position, cause)) = placed() else { return InputError::new(input, None, message) };
+    let line = text.lines().nth(position.line as usize - 1).unwrap_or_default();
+    let before: String = line.chars().take(position.column as usize).collect();
+    let near =
+        before.split_whitespace().next_back().map_or("the end".into(), |word| format!("{word:?}"));
+    let cause = match cause {
+        _ if cause.contains("Prefix not found") => "a prefix is not declared".into(),
+        _ if cause.len() > 160 => "this is not SPARQL".into(),
+        _ => cause.to_owned(),
+    };
+    InputError::new(input, Some(position), format!("near {near}: {cause}"))
+}

@@ -1,0 +1,184 @@
+//! N3: generalized triples, and rules of the form `{ body } => { head }`.
+
+use hashbrown::HashMap;
+use oxrdf::{BlankNode, GraphName, Term};
+use oxttl::N3Parser;
+use oxttl::n3::{N3Quad, N3Term};
+use rdfhom_engine::rules::Rule;
+use rdfhom_engine::{Arg, Pattern};
+use rdfhom_input::{InputError, Position};
+
+use super::oxigraph::{Document, Statement, declare, turtle_error};
+use crate::Prefixes;
+use crate::rules::{Rules, SAME, TRIPLES};
+
+const BUILT_INS: &str = "http://www.w3.org/2000/10/swap/";
+
+/// A triple and the line on which it ends.
+type Placed = ([N3Term; 3], u64);
+
+struct Reader<'a> {
+    name: &'a str,
+    /// The triples of each formula that no rule has used yet.
+    formulas: HashMap<BlankNode, Vec<Placed>>,
+    rules: &'a mut Rules,
+}
+
+impl Document<'_> {
+    /// Shows `visit` each fact or fault, adds each rule to `rules`, and returns the prefixes.
+    pub(super) fn parse_n3(
+        &self,
+        rules: &mut Rules,
+        mut visit: impl FnMut(Result<Statement, InputError>) -> Result<(), InputError>,
+    ) -> Result<Prefixes, InputError> {
+        let mut parser = N3Parser::new()
+            .with_base_iri(self.base)
+            .map_err(|error| self.bad_base(error))?
+            .low_level();
+        let mut reader = Reader { name: self.name, formulas: HashMap::new(), rules };
+        // The parser tells no places of triples, so it is fed line by line.
+        let mut line = 0;
+        for text in self.text.split_inclusive('\n').map(Some).chain([None]) {
+            line += u64::from(text.is_some());
+            match text {
+                Some(text) => parser.extend_from_slice(text.as_bytes()),
+                None => parser.end(),
+            }
+            while let Some(quad) = parser.parse_next() {
+                match quad {
+                    Ok(quad) => reader.quad(quad, line)?.map_or(Ok(()), |fact| visit(Ok(fact)))?,
+                    Err(error) => visit(Err(turtle_error(self.name, &error)))?,
+                }
+            }
+        }
+        if let Some(line) = reader.formulas.values().map(|triples| triples[0].1).min() {
+            return Err(
+                reader.error(line, "a formula is supported only as the body or the head of a rule")
+            );
+        }
+        let mut prefixes = Prefixes::default();
+        declare(&mut prefixes, parser.prefixes());
+        Ok(prefixes)
+    }
+}
+
+fn term(term: N3Term) -> Result<Term, oxrdf::Variable> {
+    match term {
+        N3Term::NamedNode(iri) => Ok(iri.into()),
+        N3Term::BlankNode(blank) => Ok(blank.into()),
+        N3Term::Literal(literal) => Ok(literal.into()),
+        N3Term::Triple(triple) => Ok(Term::Triple(triple)),
+        N3Term::Variable(variable) => Err(variable),
+    }
+}
+
+fn built_in(term: &N3Term) -> Option<&str> {
+    let N3Term::NamedNode(iri) = term else { return None };
+    let name = iri.as_str().strip_prefix(BUILT_INS)?;
+    ["log#", "math#", "string#", "list#", "time#", "crypto#", "os#", "graph#"]
+        .iter()
+        .any(|family| name.starts_with(family))
+        .then_some(name)
+}
+
+fn is_boolean(term: &N3Term, value: bool) -> bool {
+    *term == N3Term::Literal(value.into())
+}
+
+impl Reader<'_> {
+    fn error(&self, line: u64, message: impl std::fmt::Display) -> InputError {
+        InputError::new(self.name, Some(Position { line, column: 1 }), message)
+    }
+
+    /// Takes the next triple, and returns it if it is a fact.
+    fn quad(
+        &mut self,
+        N3Quad { subject, predicate, object, graph_name }: N3Quad,
+        line: u64,
+    ) -> Result<Option<Statement>, InputError> {
+        if let GraphName::BlankNode(formula) = graph_name {
+            self.formulas.entry(formula).or_default().push(([subject, predicate, object], line));
+            return Ok(None);
+        }
+        match built_in(&predicate) {
+            Some("log#implies") => self.rule(subject, object, line).map(|()| None),
+            Some("log#isImpliedBy") => self.rule(object, subject, line).map(|()| None),
+            _ => match [subject, predicate, object].map(term) {
+                [Ok(s), Ok(p), Ok(o)] => Ok(Some(([s, p, o], graph_name))),
+                _ => Err(self.error(line, "a variable can stand only in a rule")),
+            },
+        }
+    }
+
+    fn rule(&mut self, body: N3Term, head: N3Term, line: u64) -> Result<(), InputError> {
+        let is_constraint = is_boolean(&head, false);
+        let mut triples = |side: N3Term, may_be_false| match side {
+            N3Term::BlankNode(formula) => Ok(self.formulas.remove(&formula).unwrap_or_default()),
+            _ if is_boolean(&side, true) || may_be_false => Ok(Vec::new()),
+            _ => Err(self.error(line, "each side of a rule must be a formula")),
+        };
+        let (body, head) = (triples(body, false)?, triples(head, is_constraint)?);
+        let mut rule = Rule {
+            name: format!("{}:{}", self.name, body.first().map_or(line, |first| first.1)),
+            ..Rule::default()
+        };
+        let mut variables = Vec::new();
+        rule.body = self.pattern(body, &mut variables, None)?;
+        rule.head = self.pattern(head, &mut variables, Some(&mut rule.equalities))?;
+        if rule
+            .equalities
+            .as_flattened()
+            .iter()
+            .any(|arg| arg.var().is_some_and(|var| var as usize >= rule.body.variables()))
+        {
+            return Err(self.error(line, "log:equalTo in a head cannot have a new blank node"));
+        }
+        if is_constraint { &mut self.rules.negative_constraints } else { &mut self.rules.rules }
+            .push(rule);
+        Ok(())
+    }
+
+    /// A body or, if there is a place for its `equalities`, a head.
+    fn pattern(
+        &mut self,
+        triples: Vec<Placed>,
+        variables: &mut Vec<N3Term>,
+        mut equalities: Option<&mut Vec<[Arg; 2]>>,
+    ) -> Result<Pattern, InputError> {
+        let mut pattern = Pattern::new();
+        for (triple, line) in triples {
+            let is_equality = match built_in(&triple[1]) {
+                Some("log#equalTo") => true,
+                Some(name) => {
+                    return Err(self.error(
+                        line,
+                        format_args!("the built-in {} is not supported", name.replace('#', ":")),
+                    ));
+                }
+                None => false,
+            };
+            let [subject, predicate, object] = triple.map(|written| {
+                match (variables.iter().position(|known| *known == written), term(written.clone()))
+                {
+                    (Some(var), _) => Ok(Arg::Var(var as u32)),
+                    (None, Err(variable)) if equalities.is_some() => Err(self
+                        .error(line, format_args!("{variable} is not in the rule's body"))
+                        .with_remedy("a blank node says that something exists")),
+                    (None, Err(_) | Ok(Term::BlankNode(_))) => {
+                        variables.push(written);
+                        Ok(Arg::Var(variables.len() as u32 - 1))
+                    }
+                    (None, Ok(constant)) => {
+                        Ok(Arg::Node(self.rules.terms.intern(constant.as_ref())))
+                    }
+                }
+            });
+            match (is_equality, &mut equalities) {
+                (false, _) => pattern.push(TRIPLES, [subject?, predicate?, object?]),
+                (true, None) => pattern.push(SAME, [subject?, object?]),
+                (true, Some(equalities)) => equalities.push([subject?, object?]),
+            }
+        }
+        Ok(pattern)
+    }
+}
