@@ -3,6 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
+use rdfhom_dlgp::{Dialect, Item, Parser};
 use rdfhom_input::xml;
 
 use crate::{Input, InputError, Syntax};
@@ -15,6 +16,8 @@ pub enum Format {
     Rdf(Syntax),
     /// CoGXML, for conceptual graphs.
     CoGxml,
+    /// DLGP, for facts, rules, constraints and queries.
+    Dlgp,
 }
 
 /// Each format's name, and then its other names and extensions.
@@ -27,6 +30,7 @@ const NAMES: &[(Format, &[&str])] = &[
     (Format::Rdf(Syntax::JsonLd), &["jsonld", "json-ld", "json"]),
     (Format::Rdf(Syntax::N3), &["n3"]),
     (Format::CoGxml, &["cogxml"]),
+    (Format::Dlgp, &["dlgp", "dlp"]),
 ];
 
 impl Format {
@@ -47,6 +51,8 @@ impl Format {
         };
         Ok(match named {
             _ if is_json => Self::Rdf(Syntax::JsonLd),
+            _ if reads_as_dlgp(head) && best_fit(head).1.0 == 0 => Self::Dlgp,
+            Some(Self::Dlgp) if !matches!(best_fit(head).1, (1.., 0)) => Self::Dlgp,
             Some(Self::Rdf(syntax)) => Self::Rdf(corrected(syntax, head)),
             Some(Self::CoGxml) if best_fit(head).1.0 == 0 => Self::CoGxml,
             _ => Self::Rdf(best_fit(head).0),
@@ -63,6 +69,16 @@ impl Format {
             _ => Ok(Self::Rdf(Syntax::RdfXml)),
         }
     }
+}
+
+/// Whether `head` begins with a statement of DLGP.
+fn reads_as_dlgp(head: &[u8]) -> bool {
+    let text = String::from_utf8_lossy(head);
+    let Ok(mut parser) = Parser::new("", &text, rdfhom_input::DEFAULT_BASE, Dialect::Standard)
+    else {
+        return false;
+    };
+    std::iter::from_fn(|| parser.next_item().ok()?).any(|item| matches!(item, Item::Statement(_)))
 }
 
 /// The text syntax that reads `head` best, with the statements and the faults that it finds.

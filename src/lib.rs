@@ -1,21 +1,27 @@
 #![doc = include_str!("../README.md")]
 
 mod format;
+mod query;
 mod read;
+mod results;
 mod write;
 
 pub use format::{Format, UnknownFormat};
 pub use oxrdf;
+pub use query::read_queries;
 pub use rdfhom_engine::Budget;
 pub use rdfhom_engine::rules::Allowance;
 pub use rdfhom_input::{Encoding, Input, InputError, Position};
+pub use rdfhom_rdf::query::{Form, QueryError, Row};
 pub use rdfhom_rdf::{
     Clash, ClashKind, Consistency, Datatypes, Entailment, GeneralizedTriple, Graph, Match,
     Mismatch, Prefixes, ReadOptions, ReadReport, Reasoner, ReasoningError, Regime, SaturateOptions,
     Syntax, Unknown, UnknownDatatype, UnknownRegime, WriteError,
 };
 pub use rdfhom_translators::{
-    Knowledge, Remark, Signatures, TranslateError, TranslateOptions, Translation,
+    Answer, Answers, Knowledge, Query, Remark, Signatures, TranslateError, TranslateOptions,
+    Translation,
 };
 pub use read::{Reader, read_graph, read_knowledge};
+pub use results::{ResultsError, ResultsFormat, each_row};
 pub use write::{ConvertError, Document};

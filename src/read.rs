@@ -7,7 +7,9 @@ use rdfhom_engine::bg::KnowledgeBase;
 use rdfhom_rdf::Loader;
 use rdfhom_translators::Names;
 
-use crate::{Format, Graph, Input, InputError, Knowledge, ReadOptions, ReadReport};
+use crate::{
+    Format, Graph, Input, InputError, Knowledge, Prefixes, ReadOptions, ReadReport, Syntax,
+};
 
 /// Reads and merges files, each in the format that its name and its content show.
 pub fn read_knowledge(
@@ -29,6 +31,7 @@ pub fn read_graph(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<G
 #[derive(Debug, Default)]
 pub struct Reader {
     options: ReadOptions,
+    prefixes: Prefixes,
     rdf: Option<Loader>,
     /// Each document of conceptual graphs, and whether it was given for its rules.
     documents: Vec<(Pending, bool)>,
@@ -56,6 +59,32 @@ impl Reader {
         self
     }
 
+    /// Lets DLGP use these prefixes undeclared.
+    pub(crate) fn with_prefixes(self, prefixes: Prefixes) -> Self {
+        Self { prefixes, ..self }
+    }
+
+    /// Adds an input for the sake of its rules, which then are applied but never restated as RDFS.
+    pub fn read_rules(&mut self, input: Input) -> Result<ReadReport, InputError> {
+        let format = match Format::detect(&input)? {
+            Format::Rdf(Syntax::Turtle | Syntax::TriG) => Format::Rdf(Syntax::N3),
+            other => other,
+        };
+        self.add(input, Some(format), true)
+    }
+
+    /// How many rules and constraints have been read. A file that waits for its vocabulary counts as one.
+    pub fn rule_count(&self) -> usize {
+        let of_document = |(document, _): &(Pending, bool)| match document {
+            Pending::Read(base) => {
+                base.rules.len() + base.negative_constraints.len() + base.positive_constraints.len()
+            }
+            Pending::Draft(_) => 1,
+        };
+        self.rdf.as_ref().map_or(0, Loader::rule_count)
+            + self.documents.iter().map(of_document).sum::<usize>()
+    }
+
     /// Adds an input. Without a `format`, that is detected.
     pub fn read(&mut self, input: Input, format: Option<Format>) -> Result<ReadReport, InputError> {
         self.add(input, format, false)
@@ -70,6 +99,15 @@ impl Reader {
         let document = match format.map_or_else(|| Format::detect(&input), Ok)? {
             Format::Rdf(syntax) => {
                 return self.rdf.get_or_insert_default().read(input, syntax, &self.options);
+            }
+            Format::Dlgp => {
+                let (base, prefixes) = (
+                    self.options.base.as_deref().unwrap_or(rdfhom_input::DEFAULT_BASE),
+                    Vec::from_iter(self.prefixes.iter()),
+                );
+                let mut document = rdfhom_dlgp::read(input, base, &prefixes)?;
+                rdfhom_translators::dlgp::adopt(&mut document.knowledge, &document.prefixes);
+                Pending::Read(document.knowledge)
             }
             Format::CoGxml => match Draft::read(input)? {
                 draft if draft.has_vocabulary() => {

@@ -3,7 +3,9 @@
 use std::io::{self, Write};
 
 use rdfhom_cogxml::Parts;
+use rdfhom_dlgp::Spelling;
 use rdfhom_engine::bg::KnowledgeBase;
+use rdfhom_translators::Names;
 
 use crate::{
     Format, Graph, Knowledge, Remark, Syntax, TranslateError, TranslateOptions, WriteError,
@@ -17,6 +19,7 @@ pub struct Document(Content);
 enum Content {
     Rdf { graph: Graph, syntax: Syntax, generalized: bool },
     CoGxml(KnowledgeBase),
+    Dlgp(KnowledgeBase, Names),
 }
 
 /// Why knowledge could not be written.
@@ -60,6 +63,13 @@ impl Document {
                 syntax,
                 generalized: false,
             },
+            Format::Dlgp => {
+                let (names, mut options) = (knowledge.names().clone(), options.clone());
+                options.bare_types = true;
+                let mut base = knowledge.into_base(&options, remarks)?;
+                rdfhom_translators::dlgp::prepare(&mut base, remarks);
+                Content::Dlgp(base, names)
+            }
             Format::CoGxml => {
                 let mut base = knowledge.into_base(options, remarks)?;
                 rdfhom_translators::complete_for_cogxml(&mut base, remarks);
@@ -93,6 +103,16 @@ impl Document {
                 graph.write_generalized(*syntax, output)?
             }
             Content::CoGxml(base) => rdfhom_cogxml::write(base, Parts::All, output)?,
+            Content::Dlgp(base, names) => {
+                let (prefixes, names) =
+                    (rdfhom_translators::prefixes_of(base), names.within(&base.notes));
+                let term = &|name: &str| names.dlgp_term(name, &prefixes);
+                rdfhom_dlgp::write(
+                    base,
+                    &Spelling { base: names.own_base(), prefixes: prefixes.iter().collect(), term },
+                    output,
+                )?;
+            }
         }
         Ok(())
     }

@@ -48,6 +48,11 @@ pub(crate) fn python(script: &Path, words: &str) -> Option<Command> {
     Some(command)
 }
 
+/// Runs one of the scripts that drive a peer.
+pub(crate) fn script(name: &str, words: &str) -> Option<Command> {
+    python(&Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/scripts").join(name), words)
+}
+
 impl Bench {
     pub(crate) fn start() -> io::Result<Self> {
         writeln!(
@@ -98,6 +103,16 @@ impl Bench {
         }
         runs.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
         Ok(runs.swap_remove(runs.len() / 2))
+    }
+
+    /// Times one run of a command that must not fail, or gives `None` if it had to be stopped.
+    pub(crate) fn time_within(&self, seconds: u32, inner: Command) -> io::Result<Option<Measure>> {
+        let mut limited = command("timeout", &seconds.to_string());
+        match self.once(limited.arg(inner.get_program()).args(inner.get_args()), Stdio::null())? {
+            Measure { code: 124, .. } => Ok(None),
+            run @ Measure { code: 0, .. } => Ok(Some(run)),
+            run => Err(io::Error::other(format!("{inner:?} failed: {}", run.stderr))),
+        }
     }
 
     pub(crate) fn once(&self, command: &mut Command, stdout: Stdio) -> io::Result<Measure> {

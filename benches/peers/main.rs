@@ -6,6 +6,7 @@ mod closure;
 mod conversion;
 mod entailment;
 mod harness;
+mod queries;
 mod university;
 
 use harness::Bench;
@@ -16,6 +17,8 @@ const GROUPS: &[(&str, Group)] = &[
     ("closure", closure::against_duckdb),
     ("shapes", closure::other_shapes),
     ("cogxml", conversion::there_and_back),
+    ("queries", queries::against_oxigraph),
+    ("rules", queries::against_nemo),
     ("blanks", entailment::many_blank_nodes),
 ];
 

@@ -59,7 +59,9 @@ impl Reader {
                 }
                 ("bannedTypes", "bannedType") => match self.typed(&mut element)? {
                     (types, _) if types.is_empty() => {
-                        return Err(self.stream.error(element.position, "<bannedType> has no type"));
+                        return Err(self
+                            .stream
+                            .error(element.position, "<bannedType> has no type"));
                     }
                     (types, _) => self.draft.knowledge.vocabulary.forbidden.push(types),
                 },

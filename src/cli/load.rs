@@ -26,8 +26,14 @@ impl Session {
 
     /// Reads and merges data files.
     pub(crate) fn load(&self, paths: &[PathBuf]) -> Result<Loaded> {
+        self.load_with_rules(paths, &[])
+    }
+
+    /// Reads and merges data files and files of rules.
+    pub(crate) fn load_with_rules(&self, paths: &[PathBuf], rules: &[PathBuf]) -> Result<Loaded> {
         let options = self.read_options();
-        self.console.phase("load", || self.read(Reader::new(options.clone()), paths, &options))
+        self.console
+            .phase("load", || self.read(Reader::new(options.clone()), paths, rules, &options))
     }
 
     /// Reads a question. It is never thinned out by `--graph`, for an empty one is always entailed.
@@ -35,10 +41,16 @@ impl Session {
         let mut options = self.read_options();
         options.graph = None;
         let reader = Reader::new(options.clone()).with_vocabulary_of(&premise.knowledge);
-        self.console.phase("load", || self.read(reader, &[path.to_owned()], &options))
+        self.console.phase("load", || self.read(reader, &[path.to_owned()], &[], &options))
     }
 
-    fn read(&self, mut reader: Reader, paths: &[PathBuf], options: &ReadOptions) -> Result<Loaded> {
+    fn read(
+        &self,
+        mut reader: Reader,
+        paths: &[PathBuf],
+        rules: &[PathBuf],
+        options: &ReadOptions,
+    ) -> Result<Loaded> {
         let mut leaning = Vec::new();
         for path in paths {
             let input = self.open(path)?;
@@ -46,6 +58,14 @@ impl Session {
             let report = reader.read(input, self.options.from)?;
             self.tell_of(&name, &report, options);
             leaning.extend(report.used_own_url.then(|| path.clone()));
+        }
+        for path in rules {
+            let (input, rules_before) = (self.open(path)?, reader.rule_count());
+            let name = input.name().to_owned();
+            leaning.extend(reader.read_rules(input)?.used_own_url.then(|| path.clone()));
+            if reader.rule_count() == rules_before {
+                self.console.warn(format_args!("{name} holds no rule and no constraint"));
+            }
         }
         let knowledge = reader.finish()?;
         if let Some(name) =

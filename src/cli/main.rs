@@ -9,6 +9,7 @@ mod output;
 mod report;
 mod session;
 mod status;
+mod table;
 
 use std::process::ExitCode;
 

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::Args;
-use rdfhom::{Datatypes, Encoding, Format, Reasoner, Regime};
+use rdfhom::{Allowance, Datatypes, Encoding, Format, Reasoner, Regime};
 
 use crate::session::Session;
 
@@ -69,6 +69,15 @@ pub(crate) struct ReasoningOptions {
     /// Answer from the closure even if the input is inconsistent
     #[arg(long)]
     pub ignore_inconsistency: bool,
+    /// Also apply the rules of FILE, in N3, DLGP or CoGXML; may be repeated
+    #[arg(long, value_name = "FILE")]
+    pub rules: Vec<PathBuf>,
+    /// Stop rules that may never end after each has had N turns [default: 1000]
+    #[arg(long, value_name = "N")]
+    pub max_depth: Option<u64>,
+    /// Stop rules that may never end after they have added N facts [default: 10000000]
+    #[arg(long, value_name = "N")]
+    pub max_facts: Option<u64>,
     /// Read owl:sameAs as equality
     #[arg(long)]
     pub same_as: bool,
@@ -76,7 +85,11 @@ pub(crate) struct ReasoningOptions {
 
 impl ReasoningOptions {
     pub(crate) fn reasoner(&self, session: &Session, default: Regime) -> Reasoner {
+        let mut allowance = Allowance::default();
+        allowance.depth = self.max_depth.unwrap_or(allowance.depth);
+        allowance.rows = self.max_facts.unwrap_or(allowance.rows);
         let reasoner = Reasoner::new(self.regime.unwrap_or(default))
+            .with_allowance(allowance)
             .with_budget(session.budget)
             .with_inconsistency_ignored(self.ignore_inconsistency)
             .with_same_as(self.same_as);

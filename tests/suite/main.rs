@@ -4,6 +4,8 @@ mod cli;
 mod cogxml;
 mod manual;
 mod ontologies;
+mod queries;
+mod rules;
 mod support;
 mod translations;
 mod w3c;

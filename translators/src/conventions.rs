@@ -53,10 +53,6 @@ pub(crate) fn spells_regime(graph: &Graph) -> bool {
     graph.notes.get("set") == Some(REGIME_SET)
 }
 
-pub(crate) fn is_remainder(graph: &Graph) -> bool {
-    graph.name == REMAINDER && Translation::of_graph(graph).is_some() && !graph.relations.is_empty()
-}
-
 pub(crate) fn implicit(name: impl Into<String>) -> Type {
     Type { notes: Notes::default().with(IMPLICIT, "true"), ..Type::new(name) }
 }

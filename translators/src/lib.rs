@@ -6,6 +6,7 @@ mod back;
 mod basic;
 mod builder;
 mod conventions;
+pub mod dlgp;
 mod knowledge;
 mod names;
 mod nat;
@@ -15,7 +16,7 @@ mod t3;
 mod translate;
 
 pub use conventions::{complete_for_cogxml, prefixes_of, set_prefixes};
-pub use knowledge::Knowledge;
+pub use knowledge::{Answer, Answers, Knowledge, Query};
 pub use names::Names;
 pub use remark::Remark;
 pub use translate::{Signatures, TranslateError, TranslateOptions, Translation};

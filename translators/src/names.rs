@@ -30,7 +30,8 @@ impl Names {
     }
 
     /// These names, for a file whose `namespace` elements give prefixes a meaning.
-    pub(crate) fn within(&self, notes: &rdfhom_engine::bg::Notes) -> Self {
+    #[must_use]
+    pub fn within(&self, notes: &rdfhom_engine::bg::Notes) -> Self {
         let mut names = self.clone();
         for namespace in notes.parts_of("namespace") {
             namespace
@@ -39,6 +40,16 @@ impl Names {
                 .inspect(|(prefix, iri)| names.namespaces.insert(prefix, iri));
         }
         names
+    }
+
+    /// The base, unless it is the default one.
+    pub fn own_base(&self) -> Option<&str> {
+        Some(&*self.base).filter(|&base| base != DEFAULT_BASE)
+    }
+
+    /// Whether a word gives the same IRI as a relative reference and as a plain name.
+    pub(crate) fn resolves_words(&self) -> bool {
+        self.base.ends_with('/') && !self.base.contains(['#', '?'])
     }
 
     /// The term that `name` stands for, in canonical N-Triples.

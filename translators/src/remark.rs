@@ -16,12 +16,19 @@ pub enum Remark {
     Terminates,
     /// The rule of this name invents nodes that may make it fire again, so it runs under a limit.
     MayNotTerminate(String),
+    /// A query names a type or predicate that the data never mentions. The nearest that it does follows.
+    UnknownName(String, Option<String>),
+    /// The query of this name has `FROM` or `GRAPH`, though all graphs are merged.
+    NoNamedGraphs(String),
 }
 
 impl Remark {
     /// Whether something was lost or may mislead.
     pub fn is_warning(&self) -> bool {
-        matches!(self, Self::LeftOut(_) | Self::Changed(_) | Self::FactsAlone)
+        matches!(
+            self,
+            Self::LeftOut(_) | Self::Changed(_) | Self::FactsAlone | Self::NoNamedGraphs(_)
+        )
     }
 }
 
@@ -33,6 +40,9 @@ impl fmt::Display for Remark {
             Self::LeftOut(what) => write!(f, "left out, as the format cannot hold it: {what}"),
             Self::Changed(what) => f.write_str(what),
             Self::FactsAlone => f.write_str("compared the facts alone, not the conclusion's orders, signatures, marker types and rules"),
+Self::UnknownName(name, None) => write!(f, "the data never mentions <{name}>"),
+Self::UnknownName(name, Some(nearest)) => write!(f, "the data never mentions <{name}>; the nearest name is <{nearest}>"),
+Self::NoNamedGraphs(query) => write!(f, "{query}: all graphs are merged, so FROM is ignored and GRAPH matches nothing; --graph picks one"),
             Self::Terminates => f.write_str("the rules are weakly acyclic, so termination is guaranteed"),
             Self::MayNotTerminate(rule) => {
                 write!(f, "the rule {rule} is not weakly acyclic, so termination is not guaranteed; it runs under a limit")

@@ -42,6 +42,9 @@ pub struct TranslateOptions {
     pub strict: bool,
     /// For T_nat, turn the OWL axioms that BG rules can say into rules and forbidden types.
     pub owl: bool,
+    /// For T_nat, leave declarations, labels and comments in the remainder, as DLGP needs.
+    #[doc(hidden)]
+    pub bare_types: bool,
     /// For T_3, the regime whose axioms and entailment patterns the result carries.
     pub regime: Option<Regime>,
     /// For T_3, the recognized datatypes, where they are not the regime's usual ones.

@@ -22,7 +22,7 @@ pub(crate) struct Check {
 
 impl Check {
     pub(super) fn run(self, session: &Session) -> Result<Status> {
-        let knowledge = session.load(&self.files)?.knowledge;
+        let knowledge = session.load_with_rules(&self.files, &self.reasoning.rules)?.knowledge;
         let (prefixes, json) = (knowledge.prefixes(), session.options.json);
         let reasoner = self.reasoning.reasoner(session, Regime::Rdfs);
         session.answer(

@@ -1,6 +1,6 @@
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use clap::Args;
 use rdfhom::{Entailment, Match, Mismatch, ReasoningError, Regime};
 
@@ -11,21 +11,24 @@ use crate::status::Status;
 
 /// Decide whether the premises entail the last file (default regime: rdfs)
 #[derive(Args)]
+#[command(override_usage = "rdfhom entails [OPTIONS] <PREMISE>... <CONCLUSION>")]
 #[command(after_help = "Example:\n  rdfhom entails examples/museum.ttl examples/claim.ttl")]
 pub(crate) struct Entails {
-    /// The premises, which are merged
-    #[arg(required = true, value_name = "PREMISE")]
-    premises: Vec<PathBuf>,
-    /// The conclusion, whose blank nodes say that something exists
-    conclusion: PathBuf,
+    /// The premises, which are merged, and then the conclusion
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
     #[command(flatten)]
     reasoning: ReasoningOptions,
 }
 
 impl Entails {
     pub(super) fn run(self, session: &Session) -> Result<Status> {
-        let premise = session.load(&self.premises)?;
-        let conclusion = session.load_question(&self.conclusion, &premise)?;
+        // As two arguments of clap's, these could have no option between them.
+        let Some((conclusion, premises @ [_, ..])) = self.files.split_last() else {
+            bail!("entails needs at least one premise and a conclusion");
+        };
+        let premise = session.load_with_rules(premises, &self.reasoning.rules)?;
+        let conclusion = session.load_question(conclusion, &premise)?;
         session.compare_bases(&premise, &conclusion);
         if conclusion.knowledge.rdf().is_some_and(|graph| graph.is_empty()) {
             session.console.warn("the conclusion states no facts, so anything entails it");

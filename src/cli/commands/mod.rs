@@ -4,6 +4,7 @@ mod check;
 mod completions;
 mod convert;
 mod entails;
+mod query;
 mod saturate;
 
 use anyhow::Result;
@@ -18,6 +19,7 @@ pub(crate) enum Command {
     Check(check::Check),
     Saturate(saturate::Saturate),
     Convert(convert::Convert),
+    Query(query::Query),
     Completions(completions::Completions),
 }
 
@@ -28,6 +30,7 @@ impl Command {
             Self::Check(command) => command.run(session),
             Self::Saturate(command) => command.run(session),
             Self::Convert(command) => command.run(session),
+            Self::Query(command) => command.run(session),
             Self::Completions(command) => command.run(session),
         }
     }

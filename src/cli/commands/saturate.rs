@@ -30,7 +30,7 @@ pub(crate) struct Saturate {
 
 impl Saturate {
     pub(super) fn run(self, session: &Session) -> Result<Status> {
-        let knowledge = session.load(&self.files)?.knowledge;
+        let knowledge = session.load_with_rules(&self.files, &self.reasoning.rules)?.knowledge;
         let prefixes = knowledge.prefixes();
         let mut options = SaturateOptions::default();
         (options.inferred_only, options.generalized) = (self.inferred_only, self.generalized);

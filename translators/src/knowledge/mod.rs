@@ -1,14 +1,16 @@
 //! RDF and conceptual graphs side by side.
 
 mod projection;
+mod query;
 mod reason;
 mod saturate;
 
 use rdfhom_engine::bg::KnowledgeBase;
 use rdfhom_rdf::{Graph, Loader, Prefixes, Regime, Syntax};
 
+pub use self::query::{Answer, Answers, Query};
 use crate::back::{self, Purpose};
-use crate::conventions::is_remainder;
+use crate::conventions::{OWN, RESOURCE, TRIPLE};
 use crate::translate::{spell, translate};
 use crate::{Names, Remark, TranslateError, TranslateOptions, Translation, prefixes_of};
 
@@ -153,20 +155,18 @@ impl Knowledge {
     }
 }
 
-/// Whether projection alone can reason on all of `sides`: they are conceptual graphs with no
-/// remainder, and no two of them spell RDF in different ways.
+/// Whether projection alone can reason on all of `sides`: they are conceptual graphs, and spell RDF
+/// in one way. A remainder beside natural facts is two ways.
 fn by_projection(sides: &[&Knowledge]) -> bool {
     let bases = || sides.iter().flat_map(|side| side.bases());
     let mut translations = bases().filter_map(Translation::of);
     let first = translations.next();
+    let relations = || bases().flat_map(|base| &base.vocabulary.relation_types);
+    let mut types = relations().chain(bases().flat_map(|base| &base.vocabulary.concept_types));
     sides.iter().all(|side| side.is_conceptual())
         && translations.all(|other| Some(other) == first)
-        && !bases().any(|base| base.facts.iter().any(is_remainder))
-        && (first != Some(Translation::T3) || bases().all(speaks_t3))
-}
-
-fn speaks_t3(base: &KnowledgeBase) -> bool {
-    base.vocabulary.relation_types.iter().any(|kind| kind.name == crate::conventions::TRIPLE)
+        && (relations().all(|kind| kind.name != TRIPLE)
+            || types.all(|kind| kind.name.starts_with(OWN) || kind.name == RESOURCE))
 }
 
 /// One knowledge base for several, whose blank nodes stay apart.

@@ -7,7 +7,7 @@ use rdfhom_engine::{Arg, Node, Pattern, Table};
 use rdfhom_rdf::vocab::SAME_AS;
 use rdfhom_rdf::{
     BlankScope, Clash, ClashKind, Datatypes, Dictionary, GeneralizedTriple, Graph, Kind, Prefixes,
-    Reasoner, Unknown,
+    Reasoner, ReasoningError, Unknown,
 };
 
 use super::Knowledge;
@@ -205,6 +205,20 @@ impl Projector {
             }
         }
         Ok(clashes)
+    }
+
+    /// Fails with the clashes, unless there are none or they are to be ignored.
+    pub(crate) fn require_consistent(
+        &mut self,
+        saturation: &Saturation,
+        reasoner: &Reasoner,
+    ) -> Result<(), ReasoningError> {
+        let clashes = self.clashes(saturation, reasoner, false)?;
+        if clashes.is_empty() || reasoner.ignores_inconsistency() {
+            Ok(())
+        } else {
+            Err(ReasoningError::Inconsistent(clashes))
+        }
     }
 
     /// One row of a relation as triples, for messages.

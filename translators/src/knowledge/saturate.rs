@@ -35,10 +35,7 @@ impl Knowledge {
         merged.add(merge(self.documents.into_iter().map(|document| document.base), &names), false);
         let mut projector = Projector::new(&merged);
         let saturation = projector.saturate(reasoner, remarks)?;
-        let clashes = projector.clashes(&saturation, reasoner, false)?;
-        if !clashes.is_empty() && !reasoner.ignores_inconsistency() {
-            return Err(ReasoningError::Inconsistent(clashes));
-        }
+        projector.require_consistent(&saturation, reasoner)?;
         finished(&saturation)?;
 
         let base = &mut merged.documents[0].base;

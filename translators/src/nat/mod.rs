@@ -96,7 +96,9 @@ impl Natural<'_> {
             vec![vec![Conjunction::new(); self.builder.vocabulary().relation_types.len()]; 2];
         for &[subject, predicate, object] in triples {
             match self.roles.form([subject, predicate, object]) {
-                Some(Form::Declaration) => self.type_of(subject).1.notes = Notes::default(),
+                Some(Form::Declaration) if !self.options.bare_types => {
+                    self.type_of(subject).1.notes = Notes::default()
+                }
                 Some(Form::SubClass)
                     if self.roles.is_datatype(subject) || self.roles.is_datatype(object) => {}
                 Some(Form::SubClass | Form::SubProperty) => {
@@ -108,7 +110,9 @@ impl Natural<'_> {
                 _ => {}
             }
         }
-        self.commentary(triples);
+        if !self.options.bare_types {
+            self.commentary(triples);
+        }
 
         let vocabulary = self.builder.vocabulary();
         let (class_pairs, property_pairs) = (

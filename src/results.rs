@@ -1,0 +1,164 @@
+//! The W3C formats for query results.
+
+use std::cell::RefCell;
+use std::io::{self, Write};
+use std::ops::ControlFlow;
+
+use oxrdf::{Literal, Term, Variable};
+use rdfhom_rdf::LiteralText;
+use sparesults::{QueryResultsFormat, QueryResultsSerializer};
+
+use crate::{Answer, Datatypes, Form, QueryError, Row};
+
+/// A format for the rows of a query.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ResultsFormat {
+    /// Tab-separated values.
+    Tsv,
+    /// Comma-separated values. A string that a spreadsheet would run gets an apostrophe before it.
+    Csv,
+    /// Comma-separated values with no such guard.
+    RawCsv,
+    /// JSON.
+    Json,
+    /// XML.
+    Xml,
+}
+
+/// Why results were not written in full.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum ResultsError {
+    /// The query failed. What was written until then is right, and is a whole document.
+    #[error(transparent)]
+    Query(#[from] QueryError),
+    /// The output failed.
+    #[error(transparent)]
+    Io(#[from] io::Error),
+}
+
+/// Runs a query and shows `write` its first `limit` rows. Returns how many there were.
+pub fn each_row(
+    answer: &Answer,
+    limit: usize,
+    mut write: impl FnMut(Row) -> io::Result<()>,
+) -> Result<usize, ResultsError> {
+    let (mut count, mut written) = (0, Ok(()));
+    let answered = answer.for_each_row(|row| {
+        if count < limit {
+            (count, written) = (count + 1, write(row));
+        }
+        if count < limit && written.is_ok() {
+            ControlFlow::Continue(())
+        } else {
+            ControlFlow::Break(())
+        }
+    });
+    written?;
+    Ok(answered.map(|()| count)?)
+}
+
+impl ResultsFormat {
+    /// Runs a query and writes its first `limit` rows as they come. Returns how many there were.
+    pub fn write(
+        self,
+        answer: &Answer,
+        limit: usize,
+        output: impl Write,
+    ) -> Result<usize, ResultsError> {
+        let serializer = QueryResultsSerializer::from_format(match self {
+            Self::Tsv => QueryResultsFormat::Tsv,
+            Self::Csv | Self::RawCsv => QueryResultsFormat::Csv,
+            Self::Json => QueryResultsFormat::Json,
+            Self::Xml => QueryResultsFormat::Xml,
+        });
+        if answer.query().form() == Form::Boolean {
+            let holds = answer.holds()?;
+            writeln!(serializer.serialize_boolean_to_writer(output, holds)?)?;
+            return Ok(holds.into());
+        }
+        let (output, variables) = (
+            RefCell::new(output),
+            Vec::from_iter(answer.query().variables().into_iter().map(Variable::new_unchecked)),
+        );
+        let mut serializer =
+            serializer.serialize_solutions_to_writer(Shared(&output), variables.clone())?;
+        let write = |row: Row| {
+            if self == Self::Tsv && row.iter().flatten().all(|text| is_plain(text)) {
+                return write_plain_tsv(row, &mut *output.borrow_mut());
+            }
+            let terms: Vec<_> = variables
+                .iter()
+                .zip(row)
+                .filter_map(|(variable, text)| {
+                    Some(self.term((*text)?).map(|term| (variable, term)))
+                })
+                .collect::<io::Result<_>>()?;
+            serializer.serialize(terms.iter().map(|(variable, term)| (*variable, term)))
+        };
+        let count = each_row(answer, limit, write);
+        if matches!(count, Err(ResultsError::Io(_))) {
+            return count;
+        }
+        let mut output = serializer.finish()?;
+        if matches!(self, Self::Json | Self::Xml) {
+            writeln!(output)?;
+        }
+        count
+    }
+
+    fn term(self, text: &str) -> io::Result<Term> {
+        let literal = LiteralText::parse(text);
+        if let Some(literal) = literal.filter(|&literal| self == Self::Csv && is_formula(literal)) {
+            return Ok(Literal::from(format!("'{}", literal.lexical())).into());
+        } else if self == Self::Xml
+            && literal
+                .is_some_and(|literal| !literal.lexical().chars().all(rdfhom_input::xml::is_char))
+        {
+            return Err(io::Error::other(format!("XML cannot carry a character of {text}")));
+        }
+        Ok(rdfhom_rdf::parse_canonical(text))
+    }
+}
+
+/// Whether a spreadsheet would run the literal. A negative number is just that.
+fn is_formula(literal: LiteralText) -> bool {
+    let lexical = literal.lexical();
+    let is_number = literal.written_datatype().is_some()
+        && Datatypes::ALL.accepts(oxrdf::vocab::xsd::DOUBLE.as_str(), &lexical) == Some(true);
+    (lexical.trim_start().starts_with(['=', '+', '-', '@']) || lexical.starts_with(['\t', '\r']))
+        && !is_number
+}
+
+/// Whether TSV spells the term as N-Triples does.
+fn is_plain(text: &str) -> bool {
+    if text.starts_with('"') {
+        !text.ends_with('>') && !text.contains('\\')
+    } else {
+        !text.starts_with("<<")
+    }
+}
+
+fn write_plain_tsv(row: Row, output: &mut impl Write) -> io::Result<()> {
+    for (column, text) in row.iter().enumerate() {
+        if column > 0 {
+            output.write_all(b"\t")?;
+        }
+        output.write_all(text.unwrap_or_default().as_bytes())?;
+    }
+    output.write_all(b"\n")
+}
+
+/// Lets the serializer and the plain path take turns at one output.
+struct Shared<'a, W>(&'a RefCell<W>);
+
+impl<W: Write> Write for Shared<'_, W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.borrow_mut().write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.borrow_mut().flush()
+    }
+}
