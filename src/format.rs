@@ -52,7 +52,9 @@ impl Format {
         Ok(match named {
             _ if is_json => Self::Rdf(Syntax::JsonLd),
             _ if reads_as_dlgp(head) && best_fit(head).1.0 == 0 => Self::Dlgp,
-            Some(Self::Dlgp) if !matches!(best_fit(head).1, (1.., 0)) => Self::Dlgp,
+            Some(Self::Dlgp) if reads_as_dlgp(head) || !matches!(best_fit(head).1, (1.., 0)) => {
+                Self::Dlgp
+            }
             Some(Self::Rdf(syntax)) => Self::Rdf(corrected(syntax, head)),
             Some(Self::CoGxml) if best_fit(head).1.0 == 0 => Self::CoGxml,
             _ => Self::Rdf(best_fit(head).0),

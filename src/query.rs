@@ -4,7 +4,7 @@ use rdfhom_engine::bg;
 use rdfhom_input::{DEFAULT_BASE, xml};
 use rdfhom_rdf::query::Sparql;
 
-use crate::{Format, Input, InputError, Knowledge, Query, ReadOptions, Reader};
+use crate::{Format, Input, InputError, Knowledge, Query, ReadOptions, Reader, Remark};
 
 /// Reads the queries of an input in SPARQL, DLGP or CoGXML, as its content shows.
 ///
@@ -14,14 +14,18 @@ pub fn read_queries(
     input: Input,
     data: &Knowledge,
     options: &ReadOptions,
+    remarks: &mut Vec<Remark>,
 ) -> Result<Vec<Query>, InputError> {
     let (name, prefixes) = (input.name().to_owned(), data.prefixes().with_standard());
+    if input.is_blank() {
+        return Err(InputError::new(&name, None, "the query is empty"));
+    }
     let Some(format) = graph_format(&input) else {
         let base = options.base.as_deref().or(input.url()).unwrap_or(DEFAULT_BASE).to_owned();
         let text = input.into_text()?.replace("\r\n", "\n");
         return Ok(vec![Query::from_sparql(&name, Sparql::parse(&name, &text, &base, &prefixes)?)]);
     };
-    let mut reader = Reader::new(options.clone()).with_vocabulary_of(data).with_prefixes(prefixes);
+    let mut reader = Reader::new(options.clone()).with_vocabulary_of(data).for_queries(prefixes);
     reader.read(input, Some(format))?;
     let mut queries = Vec::new();
     for base in reader.finish()?.bases() {
@@ -33,6 +37,9 @@ pub fn read_queries(
                     .map(|graph| bg::Query { answer: graph.generic_nodes(), graph }),
             );
         }
+        let rules =
+            base.rules.len() + base.negative_constraints.len() + base.positive_constraints.len();
+        remarks.extend((rules + base.facts.len() > 0).then(|| Remark::QueriesAlone(name.clone())));
         queries.extend(Query::all_of(&base));
     }
     if queries.is_empty() {

@@ -37,11 +37,12 @@ pub struct Reader {
     documents: Vec<(Pending, bool)>,
     /// The vocabularies for CoGXML files that have none of their own.
     shared: KnowledgeBase,
+    is_query: bool,
 }
 
 #[derive(Debug)]
 enum Pending {
-    Read(KnowledgeBase),
+    Read(Box<KnowledgeBase>),
     /// It needs a vocabulary, which may still come.
     Draft(Box<Draft>),
 }
@@ -59,9 +60,9 @@ impl Reader {
         self
     }
 
-    /// Lets DLGP use these prefixes undeclared.
-    pub(crate) fn with_prefixes(self, prefixes: Prefixes) -> Self {
-        Self { prefixes, ..self }
+    /// Lets DLGP use `prefixes` undeclared, and CoGXML any name.
+    pub(crate) fn for_queries(self, prefixes: Prefixes) -> Self {
+        Self { prefixes, is_query: true, ..self }
     }
 
     /// Adds an input for the sake of its rules, which then are applied but never restated as RDFS.
@@ -97,6 +98,9 @@ impl Reader {
         only_rules: bool,
     ) -> Result<ReadReport, InputError> {
         let document = match format.map_or_else(|| Format::detect(&input), Ok)? {
+            Format::CoGxml | Format::Rdf(Syntax::RdfXml | Syntax::JsonLd) if input.is_blank() => {
+                return Err(InputError::new(input.name(), None, "the file is empty"));
+            }
             Format::Rdf(syntax) => {
                 return self.rdf.get_or_insert_default().read(input, syntax, &self.options);
             }
@@ -107,11 +111,11 @@ impl Reader {
                 );
                 let mut document = rdfhom_dlgp::read(input, base, &prefixes)?;
                 rdfhom_translators::dlgp::adopt(&mut document.knowledge, &document.prefixes);
-                Pending::Read(document.knowledge)
+                Pending::Read(document.knowledge.into())
             }
             Format::CoGxml => match Draft::read(input)? {
                 draft if draft.has_vocabulary() => {
-                    Pending::Read(draft.finish(&Default::default())?)
+                    Pending::Read(draft.finish(&Default::default())?.into())
                 }
                 draft => Pending::Draft(Box::new(draft)),
             },
@@ -133,7 +137,10 @@ impl Reader {
         let mut knowledge = Knowledge::new(self.rdf.map(Loader::finish), names);
         for (document, only_rules) in self.documents {
             let base = match document {
-                Pending::Read(base) => base,
+                Pending::Read(base) => *base,
+                Pending::Draft(draft) if self.is_query => {
+                    draft.finish_query(&self.shared.vocabulary)?
+                }
                 Pending::Draft(draft) => draft.finish(&self.shared.vocabulary)?,
             };
             knowledge.add(base, only_rules);

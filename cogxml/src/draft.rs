@@ -87,8 +87,11 @@ impl Draft {
 
     /// Resolves all references. A document with no vocabulary of its own gets a copy of `shared`.
     pub fn finish(mut self, shared: &Vocabulary) -> Result<KnowledgeBase, InputError> {
-        let mut vocabulary =
-            if self.has_vocabulary() { Vocabulary::default() } else { shared.clone() };
+        let mut vocabulary = if self.has_vocabulary() {
+            Vocabulary::default()
+        } else {
+            Vocabulary { is_borrowed: !shared.concept_types.is_empty(), ..shared.clone() }
+        };
         let own = &self.knowledge.vocabulary;
         fn of_type(kind: &Type) -> (&str, &Notes) {
             (&kind.name, &kind.notes)
@@ -127,6 +130,42 @@ impl Draft {
         self.check_arities(&vocabulary, &renumbering)?;
         find_universal_types(&mut vocabulary);
         Ok(KnowledgeBase { vocabulary, ..self.knowledge })
+    }
+
+    /// As [`Draft::finish`], but with no vocabulary of its own a query may use any name: it may be
+    /// about RDF, which declares none.
+    pub fn finish_query(self, shared: &Vocabulary) -> Result<KnowledgeBase, InputError> {
+        let mut vocabulary = shared.clone();
+        let is_named = |reference: &Reference, name: &str, notes: &Notes| {
+            reference.text == notes.get("label").filter(|_| reference.by_label).unwrap_or(name)
+        };
+        let [concept_types, relation_types, individuals] = &self.references;
+        for (types, references, is_relation) in [
+            (&mut vocabulary.concept_types, concept_types, false),
+            (&mut vocabulary.relation_types, relation_types, true),
+        ] {
+            for (reference, number) in references.iter().zip(0..) {
+                if !types.iter().any(|kind| is_named(reference, &kind.name, &kind.notes)) {
+                    let edges = self
+                        .arities
+                        .keys()
+                        .filter(|uses| is_relation && uses.0 == number)
+                        .map(|uses| uses.1);
+                    let signature = vec![Default::default(); edges.max().unwrap_or(0)];
+                    types.push(Type { signature, ..Type::new(&reference.text) });
+                }
+            }
+        }
+        for reference in individuals {
+            let mut known =
+                vocabulary.individuals.iter().chain(&self.knowledge.vocabulary.individuals);
+            if !known.any(|individual| is_named(reference, &individual.name, &individual.notes)) {
+                vocabulary
+                    .individuals
+                    .push(Individual { name: reference.text.clone(), ..Individual::default() });
+            }
+        }
+        self.finish(&vocabulary)
     }
 
     fn error(&self, position: Position, message: String) -> InputError {
@@ -235,8 +274,8 @@ impl Draft {
                 let names: Vec<&str> =
                     cycle.iter().take(20).map(|&kind| &*types[kind as usize].name).collect();
                 let closing = orders
-                    .filter(|(pair, ..)| pair.iter().all(|kind| cycle.binary_search(kind).is_ok()))
-                    .next_back();
+                    .clone()
+                    .rfind(|(pair, ..)| pair.iter().all(|kind| cycle.binary_search(kind).is_ok()));
                 return Err(InputError::new(
                     &self.input,
                     closing.map(|order| order.1),
@@ -275,6 +314,9 @@ fn find_universal_types(vocabulary: &mut Vocabulary) {
         kind.notes.get(crate::UNIVERSAL).is_some()
             || (has_one_root && kind.parents.is_empty() && crate::is_called_top(kind))
     };
-    vocabulary.universal =
-        types.iter().zip(0..).filter(|(kind, _)| is_universal(kind)).map(|(_, at)| at).collect();
+    let found = types
+        .iter()
+        .zip(0..)
+        .filter(|(kind, at)| vocabulary.universal.contains(at) || is_universal(kind));
+    vocabulary.universal = found.map(|(_, at)| at).collect();
 }

@@ -57,7 +57,9 @@ fn label(name: &str) -> String {
         .split(|c| c == '.' || !rdfhom_input::xml::is_name_char(c))
         .filter(|word| !word.is_empty())
         .collect();
-    if words.is_empty() { String::new() } else { format!("[{}] ", words.join(" ")) }
+    // A statement with no label is named after its file and line, which would be false here.
+    let is_place = name.rsplit_once(':').is_some_and(|(_, line)| line.parse::<u64>().is_ok());
+    if words.is_empty() || is_place { String::new() } else { format!("[{}] ", words.join(" ")) }
 }
 
 impl<W: Write> Writer<'_, W> {

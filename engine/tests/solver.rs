@@ -40,7 +40,7 @@ impl Case {
         let vars = 0..pattern.variables() as Var;
         let pins = vars
             .clone()
-            .filter_map(|v| (rng.u8(..10) == 0).then(|| (v, rng.u32(..nodes))))
+            .filter_map(|v| Some((v, rng.u32(..nodes * 10))).filter(|pin| pin.1 < nodes))
             .collect();
         let injective =
             if rng.u8(..3) == 0 { vars.filter(|_| rng.bool()).collect() } else { Vec::new() };

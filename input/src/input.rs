@@ -93,6 +93,12 @@ impl Input {
         }
     }
 
+    /// Whether the text is nothing but white space.
+    pub fn is_blank(&self) -> bool {
+        let head = self.head.get_ref();
+        head.len() < HEAD_SIZE && head.trim_ascii().is_empty()
+    }
+
     /// The whole text.
     pub fn into_text(mut self) -> Result<String, InputError> {
         let mut bytes = Vec::new();

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::fmt::Display;
 use std::io::{self, Write};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
 use clap::builder::styling::AnsiColor;
@@ -31,6 +32,7 @@ impl Console {
 
     /// Tells of something that was lost or may mislead. `--quiet` does not silence it.
     pub(crate) fn warn(self, message: impl Display) {
+        warnings().push(message.to_string());
         say("warning", AnsiColor::Yellow, message);
     }
 
@@ -70,6 +72,12 @@ impl Console {
             .with_message(printable(name).into_owned())
             .with_finish(ProgressFinish::AndClear)
     }
+}
+
+/// The warnings so far, for a verdict in JSON to repeat.
+pub(crate) fn warnings() -> MutexGuard<'static, Vec<String>> {
+    static WARNINGS: Mutex<Vec<String>> = Mutex::new(Vec::new());
+    WARNINGS.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 fn say(label: &str, colour: AnsiColor, message: impl Display) {

@@ -1,5 +1,7 @@
 //! Writing the graph that a command has made.
 
+use std::path::PathBuf;
+
 use anyhow::{Result, bail};
 use rdfhom::{Document, Knowledge, TranslateOptions};
 
@@ -18,6 +20,13 @@ impl Session {
         options: &TranslateOptions,
         generalized: bool,
     ) -> Result<Status> {
+        let absolute = |path: &Option<PathBuf>| std::path::absolute(path.as_ref()?).ok();
+        if absolute(&target.vocabulary_file)
+            .is_some_and(|path| Some(path) == absolute(&self.options.output))
+        {
+            bail!("--vocabulary-file and --output must be two files");
+        }
+        target.note_unknown_extension(self);
         let document = self.remarking("translate", |remarks| {
             Document::new(knowledge, target.resolve(self), options, remarks)
         })?;

@@ -55,6 +55,9 @@ impl Session {
         for path in paths {
             let input = self.open(path)?;
             let name = input.name().to_owned();
+            if input.is_blank() {
+                self.console.note(format_args!("{name} is empty"));
+            }
             let report = reader.read(input, self.options.from)?;
             self.tell_of(&name, &report, options);
             leaning.extend(report.used_own_url.then(|| path.clone()));
@@ -88,6 +91,12 @@ impl Session {
             self.console.warn(format_args!(
                 "{name}: skipped {}{examples}",
                 count(report.skipped, "bad statement")
+            ));
+        }
+        if !report.ignored_keys.is_empty() {
+            self.console.warn(format_args!(
+                "{name}: ignored the keys that no @context defines: {}",
+                report.ignored_keys[..report.ignored_keys.len().min(20)].join(", ")
             ));
         }
         match &options.graph {

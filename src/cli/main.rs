@@ -1,6 +1,7 @@
 //! The `rdfhom` command. It parses arguments and prints; every algorithm lives in a library.
 
 mod commands;
+mod compress;
 mod console;
 mod deliver;
 mod load;

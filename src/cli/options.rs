@@ -37,7 +37,7 @@ pub(crate) struct GlobalOptions {
     #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds)]
     pub timeout: Option<Duration>,
     /// Use this many threads [default: one for each core]
-    #[arg(long, global = true, value_name = "N")]
+    #[arg(long, global = true, value_name = "N", value_parser = threads)]
     pub threads: Option<NonZeroUsize>,
     /// Print the time of each phase on standard error, as lines of JSON
     #[arg(long, global = true)]
@@ -52,8 +52,13 @@ fn iri(text: &str) -> Result<String, rdfhom::oxrdf::IriParseError> {
     rdfhom::oxrdf::NamedNode::new(bare.unwrap_or(text)).map(|iri| iri.into_string())
 }
 
-fn seconds(text: &str) -> anyhow::Result<Duration> {
-    Ok(Duration::try_from_secs_f64(text.parse()?)?)
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let time = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    time.ok_or("expected a number of seconds, such as 2.5")
+}
+
+fn threads(text: &str) -> Result<NonZeroUsize, &'static str> {
+    text.parse().map_err(|_| "expected a whole number, from 1")
 }
 
 #[derive(Args, Clone, Debug)]
@@ -108,6 +113,16 @@ pub(crate) struct TargetFormat {
 }
 
 impl TargetFormat {
+    pub(crate) fn note_unknown_extension(&self, session: &Session) {
+        if let (None, Some(extension)) = (self.to, session.output_extension())
+            && extension.parse::<Format>().is_err()
+        {
+            session.console.note(format_args!(
+                ".{extension} names no format, so the output is N-Triples; --to picks another"
+            ));
+        }
+    }
+
     pub(crate) fn resolve(&self, session: &Session) -> Format {
         let by_extension = || session.output_extension()?.parse().ok();
         self.to.or_else(by_extension).unwrap_or(Format::Rdf(rdfhom::Syntax::NTriples))

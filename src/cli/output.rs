@@ -8,6 +8,8 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use anyhow::Context;
 use tempfile::TempPath;
 
+use crate::compress::{Compression, Sink};
+
 /// The files being written. Whoever ends the process early takes the lock and deletes them.
 static UNFINISHED: Mutex<Vec<TempPath>> = Mutex::new(Vec::new());
 
@@ -36,7 +38,7 @@ pub(crate) fn is_closed_pipe(error: &anyhow::Error) -> bool {
 }
 
 pub(crate) struct Output {
-    writer: BufWriter<Box<dyn Write + Send>>,
+    writer: BufWriter<Box<dyn Sink>>,
     /// The temporary file, and the file that it is to become.
     staged: Option<(PathBuf, PathBuf)>,
 }
@@ -65,8 +67,7 @@ impl Output {
     }
 
     fn open(path: Option<&Path>) -> io::Result<Self> {
-        let (writer, staged): (Box<dyn Write + Send>, _) = match path
-            .map(|path| (path, fs::metadata(path)))
+        let (writer, staged): (Box<dyn Sink>, _) = match path.map(|path| (path, fs::metadata(path)))
         {
             None => (standard_output()?, None),
             // A device or a pipe cannot be replaced.
@@ -83,9 +84,10 @@ impl Output {
                     .make_in(folder, create)?
                     .into_parts();
                 existing.map_or(Ok(()), |existing| file.set_permissions(existing.permissions()))?;
-                let staged = (temporary.to_path_buf(), path);
+                let (sink, staged) =
+                    (Compression::sink(&path, file)?, (temporary.to_path_buf(), path));
                 files.push(temporary);
-                (Box::new(file), Some(staged))
+                (sink, Some(staged))
             }
         };
         Ok(Self { writer: BufWriter::with_capacity(1 << 16, writer), staged })
@@ -100,6 +102,7 @@ impl Output {
 
     fn commit(&mut self) -> io::Result<()> {
         self.flush()?;
+        self.writer.get_mut().end()?;
         let mut files = unfinished();
         let Some((temporary, path)) = self.staged.take() else { return Ok(()) };
         files
@@ -130,12 +133,12 @@ impl Write for Output {
 
 /// Standard output without the standard library's line buffer, which scans all that passes.
 #[cfg(unix)]
-fn standard_output() -> io::Result<Box<dyn Write + Send>> {
+fn standard_output() -> io::Result<Box<dyn Sink>> {
     use std::os::fd::AsFd;
     Ok(Box::new(File::from(io::stdout().as_fd().try_clone_to_owned()?)))
 }
 
 #[cfg(not(unix))]
-fn standard_output() -> io::Result<Box<dyn Write + Send>> {
+fn standard_output() -> io::Result<Box<dyn Sink>> {
     Ok(Box::new(io::stdout()))
 }

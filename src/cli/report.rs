@@ -7,7 +7,7 @@ use rdfhom::oxrdf::Term;
 use rdfhom::{Clash, GeneralizedTriple, Prefixes, ReasoningError};
 use serde_json::{Map, Value, json};
 
-use crate::console::printable;
+use crate::console::{printable, warnings};
 use crate::status::Status;
 
 /// People are shown this many items of a list. JSON has them all.
@@ -145,10 +145,12 @@ impl Report {
         format!("{} .", triple.each_ref().map(|term| self.term(term)).join(" "))
     }
 
-    pub(crate) fn print(&self, output: &mut impl Write) -> io::Result<()> {
-        match &self.json {
-            Some(object) => {
-                serde_json::to_writer(&mut *output, object)?;
+    pub(crate) fn print(self, output: &mut impl Write) -> io::Result<()> {
+        match self.json {
+            Some(mut object) => {
+                let warnings = warnings().clone();
+                object.extend((!warnings.is_empty()).then(|| ("warnings".into(), warnings.into())));
+                serde_json::to_writer(&mut *output, &object)?;
                 writeln!(output)
             }
             None => output.write_all(self.text.as_bytes()),

@@ -8,6 +8,7 @@ use std::time::Duration;
 use anyhow::{Result, bail};
 use rdfhom::{Budget, Input, Remark, Unknown};
 
+use crate::compress::Compression;
 use crate::console::Console;
 use crate::options::GlobalOptions;
 use crate::output::{self, Output};
@@ -52,7 +53,10 @@ impl Session {
     }
 
     pub(crate) fn output_extension(&self) -> Option<String> {
-        Some(self.options.output.as_ref()?.extension()?.to_str()?.to_ascii_lowercase())
+        let path = self.options.output.as_deref()?;
+        let inner =
+            if Compression::of(path).is_some() { Path::new(path.file_stem()?) } else { path };
+        Some(inner.extension()?.to_str()?.to_ascii_lowercase())
     }
 
     /// Lets `write` fill the command's output.
@@ -64,31 +68,37 @@ impl Session {
     pub(crate) fn remarking<T>(&self, phase: &str, run: impl FnOnce(&mut Vec<Remark>) -> T) -> T {
         let mut remarks = Vec::new();
         let result = self.console.phase(phase, || run(&mut remarks));
+        self.pass_on(remarks);
+        result
+    }
+
+    pub(crate) fn pass_on(&self, remarks: Vec<Remark>) {
         for remark in remarks {
             if remark.is_warning() { self.console.warn(remark) } else { self.console.note(remark) }
         }
-        result
     }
 
     /// Prints the verdict of a command whose output it is.
     pub(crate) fn answer(&self, report: Report) -> Result<Status> {
         claim_answer();
+        let status = report.status;
         let printed = self.write(|output| Ok(report.print(output)?));
         // A reader that stops early must not turn a "no" into a "yes".
         printed
             .or_else(|error| if output::is_closed_pipe(&error) { Ok(()) } else { Err(error) })?;
-        Ok(report.status)
+        Ok(status)
     }
 
     /// Prints the verdict of a command whose output is data, and so must not hold it.
     pub(crate) fn answer_aside(&self, report: Report) -> Result<Status> {
         claim_answer();
+        let status = report.status;
         if self.options.json {
             Output::fill(None, |output| Ok(report.print(output)?))?;
         } else {
             _ = report.print(&mut std::io::stderr().lock());
         }
-        Ok(report.status)
+        Ok(status)
     }
 }
 

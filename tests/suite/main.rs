@@ -1,7 +1,10 @@
 //! The command and the library, used from outside.
 
+#![expect(clippy::panic, reason = "the helpers of tests fail as tests do")]
+
 mod cli;
 mod cogxml;
+mod fidelity;
 mod manual;
 mod ontologies;
 mod queries;

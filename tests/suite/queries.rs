@@ -18,7 +18,8 @@ type Rows = Vec<Vec<Option<String>>>;
 
 fn answers(data: &Knowledge, query: &str, reasoner: &Reasoner) -> rdfhom::Answers {
     let queries =
-        read_queries(Input::from_text("query", query), data, &Default::default()).expect(query);
+        read_queries(Input::from_text("query", query), data, &Default::default(), &mut Vec::new())
+            .expect(query);
     data.clone().answer(queries, reasoner, &mut Vec::new()).expect(query)
 }
 

@@ -7,24 +7,41 @@
 use hashbrown::{HashMap, HashSet};
 use rdfhom_engine::bg::{Conjunction, Graph, KnowledgeBase, Notes, Relation, Renumbering, Type};
 
-use crate::Names;
 use crate::builder::{TOP, push};
 use crate::conventions::{ARITY, IMPLICIT, TOP_RELATION, TRIPLE, implicit};
+use crate::{Names, Remark};
 
 /// The IRI of the property for one argument, from zero, of the relation type `iri`.
 pub(crate) fn argument(iri: &str, place: usize, arity: usize) -> String {
     format!("{iri}/{}of{arity}", place + 1)
 }
 
-pub(crate) fn is_argument(name: &str) -> bool {
-    let numbers = name.rsplit_once('/').and_then(|(_, last)| last.split_once("of"));
-    numbers
-        .is_some_and(|(place, arity)| place.parse::<u16>().is_ok() && arity.parse::<u16>().is_ok())
+/// The relation type and its arity, if `name` is that of the property for an argument.
+pub(crate) fn of_argument(name: &str) -> Option<(&str, usize)> {
+    let (relation, last) = name.rsplit_once('/')?;
+    let (place, arity) = last.split_once("of")?;
+    place.parse::<u16>().and(arity.parse::<u16>()).ok().map(|arity| (relation, arity.into()))
 }
 
 fn argument_name(names: &Names, kind: &str, place: usize, arity: usize) -> String {
     let term = names.term(kind);
     names.name(&format!("<{}>", argument(&term[1..term.len() - 1], place, arity)))
+}
+
+/// Remarks on the names whose arities RDF cannot keep apart, for each becomes a class of that name.
+pub(crate) fn overloaded(knowledge: &KnowledgeBase) -> Vec<Remark> {
+    let vocabulary = &knowledge.vocabulary;
+    let mut classes: HashSet<&str> =
+        vocabulary.concept_types.iter().map(|kind| &*kind.name).collect();
+    let long = vocabulary.relation_types.iter().filter(|kind| kind.signature.len() > 2);
+    long.filter(|kind| !classes.insert(&kind.name))
+        .map(|kind| {
+            Remark::Changed(format!(
+                "{} has several arities, and beside RDF they share one class; rename one",
+                kind.name
+            ))
+        })
+        .collect()
 }
 
 /// What a relation type has become: a concept type, and a relation type for each argument.

@@ -20,6 +20,10 @@ pub enum Remark {
     UnknownName(String, Option<String>),
     /// The query of this name has `FROM` or `GRAPH`, though all graphs are merged.
     NoNamedGraphs(String),
+    /// The file of queries of this name also has facts or rules, and these play no part.
+    QueriesAlone(String),
+    /// A query gives this relation this many arguments, and the data never does.
+    UnknownArity(String, usize),
 }
 
 impl Remark {
@@ -27,7 +31,11 @@ impl Remark {
     pub fn is_warning(&self) -> bool {
         matches!(
             self,
-            Self::LeftOut(_) | Self::Changed(_) | Self::FactsAlone | Self::NoNamedGraphs(_)
+            Self::LeftOut(_)
+                | Self::Changed(_)
+                | Self::FactsAlone
+                | Self::NoNamedGraphs(_)
+                | Self::QueriesAlone(_)
         )
     }
 }
@@ -39,10 +47,12 @@ impl fmt::Display for Remark {
             Self::Remainder(count) => write!(f, "{count} triples are kept in the remainder"),
             Self::LeftOut(what) => write!(f, "left out, as the format cannot hold it: {what}"),
             Self::Changed(what) => f.write_str(what),
-            Self::FactsAlone => f.write_str("compared the facts alone, not the conclusion's orders, signatures, marker types and rules"),
+            Self::FactsAlone => f.write_str("compared the facts alone, not the conclusion's orders, signatures, marker types, rules and queries"),
 Self::UnknownName(name, None) => write!(f, "the data never mentions <{name}>"),
 Self::UnknownName(name, Some(nearest)) => write!(f, "the data never mentions <{name}>; the nearest name is <{nearest}>"),
 Self::NoNamedGraphs(query) => write!(f, "{query}: all graphs are merged, so FROM is ignored and GRAPH matches nothing; --graph picks one"),
+            Self::QueriesAlone(file) => write!(f, "{file}: its facts and rules play no part in its queries; give it as data too, or with --rules"),
+            Self::UnknownArity(name, arity) => write!(f, "the data never has <{name}> with {arity} arguments"),
             Self::Terminates => f.write_str("the rules are weakly acyclic, so termination is guaranteed"),
             Self::MayNotTerminate(rule) => {
                 write!(f, "the rule {rule} is not weakly acyclic, so termination is not guaranteed; it runs under a limit")

@@ -19,6 +19,7 @@ pub struct Base {
     rules: Vec<Rule>,
     universal: Vec<Node>,
     individuals: HashSet<Node>,
+    values: HashSet<Node>,
     equalities: Vec<[Node; 2]>,
     unique_names: bool,
 }
@@ -29,7 +30,7 @@ pub struct Saturation {
     tables: Vec<Table>,
     /// The nodes that were found to be one.
     pub equalities: Equalities,
-    /// The pairs of individuals that were made equal though names are unique.
+    /// The pairs of individuals that were made equal, though they are values or names are unique.
     pub confusions: Vec<[Node; 2]>,
     /// The name of the rule that kept firing, if the allowance ran out. All facts still follow.
     pub unfinished: Option<String>,
@@ -102,6 +103,11 @@ impl Base {
     pub fn add_individual(&mut self, node: Node) {
         self.individuals.insert(node);
         self.push(SAME, [node; 2]);
+    }
+
+    /// Says that `node` is a value, and so differs from every other value.
+    pub fn add_value(&mut self, node: Node) {
+        self.values.insert(node);
     }
 
     /// Whether some rule can invent a node.
@@ -181,10 +187,11 @@ impl Base {
         }
         for pair in pairs {
             let [a, b] = pair.map(|node| result.equalities.representative(node));
-            let merged = result.equalities.merge(a, b, |node| !self.individuals.contains(&node));
-            let confused = merged
-                && self.unique_names
-                && [a, b].iter().all(|node| self.individuals.contains(node));
+            let merged = result.equalities.merge(a, b, |node| {
+                (!self.values.contains(&node), !self.individuals.contains(&node))
+            });
+            let distinct = if self.unique_names { &self.individuals } else { &self.values };
+            let confused = merged && [a, b].iter().all(|node| distinct.contains(node));
             result.confusions.extend(confused.then_some([a, b]));
         }
         for (table, relation) in

@@ -51,6 +51,8 @@ pub struct Vocabulary {
     pub forbidden: Vec<Conjunction>,
     /// The concept types that are true of everything.
     pub universal: Conjunction,
+    /// Whether it is a copy of the vocabulary of other files, lent to one that has none.
+    pub is_borrowed: bool,
 }
 
 impl Vocabulary {

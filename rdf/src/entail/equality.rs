@@ -29,7 +29,11 @@ impl Model<'_> {
         if [a, b].into_iter().all(|node| self.is_rigid(node) || is_named(node))
             && synonym(a) != synonym(b)
         {
-            self.report(Conflict::new(ClashKind::DistinctButEqual, vec![[a, SAME_AS, b]]));
+            let conflict =
+                Conflict::new(ClashKind::DistinctButEqual, vec![[a.min(b), SAME_AS, a.max(b)]]);
+            if !self.conflicts.iter().rev().take(64).any(|other| *other == conflict) {
+                self.report(conflict);
+            }
         } else {
             self.merge(a, b);
         }

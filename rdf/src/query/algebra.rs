@@ -3,6 +3,7 @@
 use spargebra::algebra::{
     AggregateExpression, Expression, GraphPattern, OrderExpression, PropertyPathExpression,
 };
+use spargebra::term::{GroundTerm, TermPattern};
 
 /// Shows `visit` each graph pattern, inner ones first, and whether it is evaluated just once.
 pub(super) fn walk(
@@ -90,5 +91,42 @@ pub(super) fn path_iris(path: &PropertyPathExpression) -> Vec<&str> {
         }
         Sequence(a, b) | Alternative(a, b) => [path_iris(a), path_iris(b)].concat(),
         NegatedPropertySet(_) => Vec::new(),
+    }
+}
+
+fn may_be_empty(path: &PropertyPathExpression) -> bool {
+    use PropertyPathExpression::*;
+    match path {
+        ZeroOrMore(_) | ZeroOrOne(_) => true,
+        Reverse(inner) | OneOrMore(inner) => may_be_empty(inner),
+        Alternative(a, b) => may_be_empty(a) || may_be_empty(b),
+        NamedNode(_) | NegatedPropertySet(_) | Sequence(..) => false,
+    }
+}
+
+/// The solutions of a path from a constant that is no vertex of the data. spareval gives none,
+/// though the path of length zero leads from any term to itself.
+pub(super) fn empty_path(
+    pattern: &GraphPattern,
+    is_vertex: impl Fn(&str) -> bool,
+) -> Option<GraphPattern> {
+    let GraphPattern::Path { subject, path, object } = pattern else { return None };
+    let absent = |end: &TermPattern| {
+        match end {
+            TermPattern::NamedNode(iri) => Some(GroundTerm::from(iri.clone())),
+            TermPattern::Literal(literal) => Some(literal.clone().into()),
+            _ => None,
+        }
+        .filter(|term| may_be_empty(path) && !is_vertex(&term.to_string()))
+    };
+    match [(subject, object), (object, subject)]
+        .into_iter()
+        .find_map(|(end, other)| Some((absent(end)?, other)))?
+    {
+        (term, TermPattern::Variable(variable)) => Some(GraphPattern::Values {
+            variables: vec![variable.clone()],
+            bindings: vec![vec![Some(term)]],
+        }),
+        _ => (subject == object).then(GraphPattern::default),
     }
 }

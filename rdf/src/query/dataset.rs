@@ -1,11 +1,12 @@
 //! The store as spareval sees it: a dataset, and a service that hands joins to the solver.
 
+use std::hash::{Hash, Hasher};
 use std::ops::ControlFlow;
 use std::sync::{Arc, mpsc};
 
 use oxiri::Iri;
 use oxrdf::{Term, Variable};
-use rdfhom_engine::{Node, Spent};
+use rdfhom_engine::{Node, Spent, UNBOUND};
 use spareval::{
     InternalQuad, QueryEvaluationError, QuerySolutionIter, QueryableDataset, ServiceHandler,
 };
@@ -14,11 +15,38 @@ use spargebra::algebra::GraphPattern;
 use super::Store;
 use super::bgp::Bgp;
 
-/// A term of the store, or one that only the query knows.
+/// A term as a query holds it. Two are equal, and so join, when they mean one value.
+#[derive(Clone, Debug)]
+pub struct Value {
+    /// The first term of the store with this meaning, or `UNBOUND` if there is none.
+    meaning: Node,
+    spelling: Spelling,
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Value {
+enum Spelling {
     Stored(Node),
     Computed(Arc<Term>),
+}
+
+impl Value {
+    fn key(&self) -> Result<Node, &Spelling> {
+        if self.meaning == UNBOUND { Err(&self.spelling) } else { Ok(self.meaning) }
+    }
+}
+
+impl PartialEq for Value {
+    fn eq(&self, other: &Self) -> bool {
+        self.key() == other.key()
+    }
+}
+
+impl Eq for Value {}
+
+impl Hash for Value {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.key().hash(state);
+    }
 }
 
 impl<'a> QueryableDataset<'a> for &'a Store {
@@ -32,31 +60,46 @@ impl<'a> QueryableDataset<'a> for &'a Store {
         object: Option<&Value>,
         graph_name: Option<Option<&Value>>,
     ) -> impl Iterator<Item = Result<InternalQuad<Value>, Spent>> + use<'a> {
-        let node = |value: &Value| if let Value::Stored(node) = value { *node } else { Node::MAX };
-        let filter = [subject, predicate, object].map(|value| value.map(node));
-        let rows = (graph_name == Some(None))
-            .then(|| self.graph.triples.select(&filter))
-            .into_iter()
-            .flatten();
-        let quads = rows.map(|row| {
-            let [subject, predicate, object] = [0, 1, 2].map(|column| Value::Stored(row[column]));
-            Ok(InternalQuad { subject, predicate, object, graph_name: None })
+        let store: &'a Store = self;
+        let [subject, predicate, object] =
+            [subject, predicate, object].map(|value| value.map(|value| value.meaning));
+        let spellings = match (graph_name, object) {
+            (Some(None), Some(object)) => store.spellings.of(&object).len(),
+            (Some(None), None) => 1,
+            _ => 0,
+        };
+        let rows = (0..spellings).flat_map(move |spelling| {
+            store.graph.triples.select(&[
+                subject,
+                predicate,
+                object.map(|object| store.spellings.of(&object)[spelling]),
+            ])
+        });
+        let value =
+            |node| Value { meaning: store.spellings.first(node), spelling: Spelling::Stored(node) };
+        let quads = rows.map(move |row| {
+            Ok(InternalQuad {
+                subject: value(row[0]),
+                predicate: value(row[1]),
+                object: value(row[2]),
+                graph_name: None,
+            })
         });
         self.budget.check().err().map(Err).into_iter().chain(quads)
     }
 
     fn internalize_term(&self, term: Term) -> Result<Value, Spent> {
-        Ok(self
-            .graph
-            .terms
-            .get(&term.to_string())
-            .map_or_else(|| Value::Computed(Arc::new(term)), Value::Stored))
+        let matching = self.spellings.matching(&self.graph.terms, &term.to_string());
+        Ok(Value {
+            meaning: matching.first().copied().unwrap_or(UNBOUND),
+            spelling: Spelling::Computed(Arc::new(term)),
+        })
     }
 
     fn externalize_term(&self, value: Value) -> Result<Term, Spent> {
-        Ok(match value {
-            Value::Stored(node) => self.graph.terms.term(node),
-            Value::Computed(term) => Arc::unwrap_or_clone(term),
+        Ok(match value.spelling {
+            Spelling::Stored(node) => self.graph.terms.term(node),
+            Spelling::Computed(term) => Arc::unwrap_or_clone(term),
         })
     }
 }

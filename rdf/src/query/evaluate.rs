@@ -10,7 +10,7 @@ use spareval::{QueryEvaluationError, QueryEvaluator, QueryResults};
 use spargebra::Query;
 use spargebra::algebra::GraphPattern;
 
-use super::algebra::walk;
+use super::algebra::{empty_path, walk};
 use super::bgp::Bgp;
 use super::dataset::Solver;
 use super::sparql::pattern_mut;
@@ -171,7 +171,7 @@ impl Sparql {
         Ok(Graph::from_parts(terms, Table::from_cells(3, cells), store.graph.prefixes.clone()))
     }
 
-    /// The query, with the solver put on each join that is evaluated once, or that must compare values.
+    /// The query, with the solver put on each join that is evaluated once.
     fn with_solver(&self, store: &Store) -> Query {
         let mut query = self.query.clone();
         // The parser ties the steps of a path to their neighbours through blank nodes.
@@ -186,10 +186,12 @@ impl Sparql {
             }
         });
         walk(pattern_mut(&mut query), true, &mut |pattern, once| {
+            if let Some(solutions) = empty_path(pattern, |term| store.has_vertex(term)) {
+                *pattern = solutions;
+            }
             let GraphPattern::Bgp { patterns } = pattern else { return };
             let bgp = Bgp::new(patterns);
-            let pays = (once && patterns.len() > 1)
-                || store.by_value(&bgp.terms, &bgp.pattern).needs_values;
+            let pays = once && patterns.len() > 1;
             if pays && !self.names_graphs && tied.iter().all(|blank| bgp.var(blank).is_none()) {
                 *pattern = GraphPattern::Service {
                     name: NamedNode::new_unchecked(SOLVER).into(),

@@ -5,6 +5,7 @@ mod bgp;
 mod dataset;
 mod evaluate;
 mod sparql;
+mod spellings;
 mod store;
 
 pub use self::evaluate::{QueryError, Row};

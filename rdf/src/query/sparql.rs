@@ -92,6 +92,7 @@ impl Sparql {
                 "SERVICE is refused, for rdfhom never uses the network",
             ));
         }
+        order_columns(&mut query, text);
         Ok(Self { query, names, names_graphs })
     }
 
@@ -119,6 +120,35 @@ impl Sparql {
     }
 }
 
+/// Puts the columns of `SELECT *` in the order in which the text names them, not by alphabet.
+fn order_columns(query: &mut Query, text: &str) {
+    let mut words = text
+        .split(|c: char| c.is_whitespace() || c == '{')
+        .flat_map(|word| word.split_inclusive('*'))
+        .filter(|word| !word.is_empty());
+    let first = words.find(|word| word.to_ascii_lowercase().starts_with("select"));
+    let is_all = first
+        .into_iter()
+        .chain(words.take(2))
+        .take_while(|word| !word.starts_with(['?', '$', '(']))
+        .any(|word| word.ends_with('*'));
+    let mut pattern = pattern_mut(query);
+    while let GraphPattern::Slice { inner, .. }
+    | GraphPattern::Distinct { inner }
+    | GraphPattern::Reduced { inner } = pattern
+    {
+        pattern = inner;
+    }
+    if let (true, GraphPattern::Project { variables, .. }) = (is_all, pattern) {
+        let names = || {
+            text.split(['?', '$'])
+                .skip(1)
+                .flat_map(|rest| rest.split(|c: char| !c.is_alphanumeric() && c != '_').next())
+        };
+        variables.sort_by_cached_key(|variable| names().position(|name| name == variable.as_str()));
+    }
+}
+
 /// spargebra tells the place of a fault only in its message, and lists every token that could follow.
 fn syntax_error(input: &str, text: &str, message: &str) -> InputError {
     let placed = || {
@@ -131,10 +161,26 @@ fn syntax_error(input: &str, text: &str, message: &str) -> InputError {
     let before: String = line.chars().take(position.column as usize).collect();
     let near =
         before.split_whitespace().next_back().map_or("the end".into(), |word| format!("{word:?}"));
-    let cause = match cause {
-        _ if cause.contains("Prefix not found") => "a prefix is not declared".into(),
-        _ if cause.len() > 160 => "this is not SPARQL".into(),
-        _ => cause.to_owned(),
+    // A failed check stands in the list of what was expected as a sentence. Classes of characters
+    // and the keywords that were tried last stand there too, and would mislead.
+    let expected = cause.trim_start_matches("expected ").trim_start_matches("one of ").split(", ");
+    let sentence = expected
+        .clone()
+        .find(|item| item.split(' ').count() > 2 && item.starts_with(char::is_alphabetic));
+    let has = |keywords: &[&str]| {
+        text.split(|c: char| !c.is_alphabetic())
+            .any(|word| keywords.iter().any(|keyword| keyword.eq_ignore_ascii_case(word)))
+    };
+    let cause = match sentence {
+        _ if cause.contains("Prefix not found") => "a prefix is not declared",
+        Some(sentence) => sentence,
+        None if has(&["select", "ask", "construct", "describe"]) => {
+            "this is not SPARQL; a term, a dot or a bracket may be missing"
+        }
+        None if has(&["insert", "delete", "load", "clear", "drop"]) => {
+            "SPARQL Update is not supported"
+        }
+        None => "a query begins with SELECT, ASK, CONSTRUCT or DESCRIBE, or in DLGP with ?",
     };
     InputError::new(input, Some(position), format!("near {near}: {cause}"))
 }

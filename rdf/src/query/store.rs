@@ -3,11 +3,12 @@
 use std::ops::ControlFlow;
 use std::sync::OnceLock;
 
-use hashbrown::HashMap;
+use hashbrown::HashSet;
 use rdfhom_engine::{Arg, Budget, Node, Pattern, Problem, Spent, Table, Target, UNBOUND, Var};
 
+use super::spellings::Spellings;
 use crate::rules::{SAME, TRIPLE_TERMS};
-use crate::{Datatypes, Dictionary, Graph, LiteralText, Reasoner, ReasoningError, Unknown};
+use crate::{Dictionary, Graph, Reasoner, ReasoningError, Unknown};
 
 /// Stands for a term that the store lacks.
 const ABSENT: Node = UNBOUND - 1;
@@ -17,11 +18,11 @@ const ABSENT: Node = UNBOUND - 1;
 pub struct Store {
     pub(crate) graph: Graph,
     quoted: Table,
-    recognized: Datatypes,
+    /// The triples that are not legal RDF, which SPARQL must not see.
+    illegal: Table,
     /// The terms that rules or the regime have made equal, each of which has all the triples.
     classes: Vec<Vec<Node>>,
-    /// The literals that have each value of a literal with a written datatype.
-    spellings: OnceLock<HashMap<String, Vec<Node>>>,
+    pub(super) spellings: Spellings,
     same: OnceLock<Table>,
     first_invented: Node,
     finished: Result<(), Unknown>,
@@ -35,6 +36,8 @@ impl Store {
         let (first_invented, finished, classes) =
             (model.first_invented, model.finished(), model.classes());
         let mut graph = model.into_graph();
+        let illegal = graph.rows().iter().filter(|&&triple| !graph.terms.is_legal(triple));
+        let illegal = Table::from_rows(illegal.copied().collect());
         graph.retain_legal();
         let quoted = Table::from_rows(
             graph.terms.triple_terms().map(|(node, [s, p, o])| [node, s, p, o]).collect(),
@@ -44,14 +47,15 @@ impl Store {
         } else {
             reasoner.datatypes
         };
-        let (spellings, same) = Default::default();
+        let spellings = Spellings::new(&graph.terms, recognized);
+        spellings.drop_repeats(&mut graph.triples);
         Ok(Self {
             graph,
             quoted,
-            recognized,
+            illegal,
             classes,
             spellings,
-            same,
+            same: OnceLock::new(),
             first_invented,
             finished,
             budget: reasoner.budget,
@@ -73,45 +77,28 @@ impl Store {
         self.finished.clone()
     }
 
-    fn spellings(&self) -> &HashMap<String, Vec<Node>> {
-        self.spellings.get_or_init(|| {
-            let (terms, mut spellings) = (&self.graph.terms, HashMap::<_, Vec<Node>>::new());
-            let typed =
-                terms.nodes().filter(|_| self.recognized != Datatypes::NONE).filter(|&node| {
-                    terms.kind(node) == crate::Kind::Literal && terms.bytes(node).ends_with(b">")
-                });
-            for (node, literal) in typed.filter_map(|node| Some((node, terms.literal(node)?))) {
-                let Some(value) = self.recognized.value_key(literal) else { continue };
-                let plain = terms.get(&format!("\"{}\"", literal.escaped()));
-                let plain = plain.filter(|&plain| {
-                    terms.literal(plain).and_then(|l| self.recognized.value_key(l)).as_ref()
-                        == Some(&value)
-                });
-                spellings.entry(value).or_insert_with(|| plain.into_iter().collect()).push(node);
-            }
-            spellings
-        })
-    }
-
-    /// The terms that a constant of a query matches.
-    pub(crate) fn matching(&self, text: &str) -> Vec<Node> {
-        let value = LiteralText::parse(text).and_then(|literal| self.recognized.value_key(literal));
-        let spelled = value.and_then(|value| self.spellings().get(&value)).cloned();
-        spelled.unwrap_or_else(|| self.graph.terms.get(text).into_iter().collect())
+    /// Whether the term, in N-Triples, is the subject or the object of a triple.
+    pub(super) fn has_vertex(&self, text: &str) -> bool {
+        let filters = |node| [[Some(node), None, None], [None, None, Some(node)]];
+        self.spellings
+            .matching(&self.graph.terms, text)
+            .into_iter()
+            .flat_map(filters)
+            .any(|filter| self.graph.triples.select(&filter).len() > 0)
     }
 
     fn same(&self) -> &Table {
         self.same.get_or_init(|| {
             let mut pairs: Vec<[Node; 2]> =
                 self.graph.used_terms().iter_ones().map(|node| [node as Node; 2]).collect();
-            for class in self.spellings().values().chain(&self.classes) {
+            for class in self.spellings.classes().iter().chain(&self.classes) {
                 pairs.extend(class.iter().flat_map(|&a| class.iter().map(move |&b| [a, b])));
             }
             Table::from_rows(pairs)
         })
     }
 
-    /// Shows `visit` one match for each distinct image of `answer`. The pattern is over `terms`.
+    /// Shows `visit` one match for each distinct value of `answer`. The pattern is over `terms`.
     pub fn for_each_match(
         &self,
         terms: &Dictionary,
@@ -119,17 +106,50 @@ impl Store {
         answer: &[Var],
         visit: impl FnMut(&[Node]) -> ControlFlow<()>,
     ) -> Result<(), Spent> {
-        let ByValue { pattern, choices, .. } = self.by_value(terms, pattern);
-        let mut target = Target::new([&self.graph.triples, &self.quoted]);
+        self.search(None, terms, pattern, answer, visit)
+    }
+
+    /// As [`Store::for_each_match`], also among the triples that are not legal RDF.
+    pub fn for_each_generalized_match(
+        &self,
+        terms: &Dictionary,
+        pattern: &Pattern,
+        answer: &[Var],
+        visit: impl FnMut(&[Node]) -> ControlFlow<()>,
+    ) -> Result<(), Spent> {
+        self.search(Some(&self.illegal), terms, pattern, answer, visit)
+    }
+
+    fn search(
+        &self,
+        more: Option<&Table>,
+        terms: &Dictionary,
+        pattern: &Pattern,
+        answer: &[Var],
+        mut visit: impl FnMut(&[Node]) -> ControlFlow<()>,
+    ) -> Result<(), Spent> {
+        let may_repeat = !self.spellings.are_unique() && answer.len() < pattern.variables();
+        let mut seen: HashSet<Vec<Node>> = HashSet::new();
+        let visit = |images: &[Node]| {
+            let values = answer.iter().map(|&var| self.spellings.first(images[var as usize]));
+            if may_repeat && !seen.insert(values.collect()) {
+                ControlFlow::Continue(())
+            } else {
+                visit(images)
+            }
+        };
+        let ByValue { pattern, choices } = self.by_value(terms, pattern);
+        let mut target = Target::default();
+        target.push([&self.graph.triples].into_iter().chain(more));
+        target.push([&self.quoted]);
         target.push(pattern.atoms().any(|atom| atom.relation == SAME).then(|| self.same()));
         choices.iter().for_each(|table| _ = target.push([table]));
         Problem::new(&pattern, &target).with_budget(self.budget).for_each_distinct(answer, visit)
     }
 
     /// The pattern over this store's terms, in which a literal matches each spelling of its value.
-    pub(super) fn by_value(&self, terms: &Dictionary, pattern: &Pattern) -> ByValue {
-        let mut result =
-            ByValue { pattern: Pattern::new(), choices: Vec::new(), needs_values: false };
+    fn by_value(&self, terms: &Dictionary, pattern: &Pattern) -> ByValue {
+        let mut result = ByValue { pattern: Pattern::new(), choices: Vec::new() };
         (0..pattern.variables()).for_each(|_| _ = result.pattern.add_variable());
         // Only an object can be a literal. A variable that is only ever that keeps its first spelling.
         let mut is_resource = vec![false; pattern.variables()];
@@ -144,18 +164,17 @@ impl Store {
                 Arg::Var(var) => {
                     let joins_values = !is_resource[var as usize]
                         && std::mem::replace(&mut seen[var as usize], true);
-                    if !joins_values || self.spellings().values().all(|class| class.len() == 1) {
+                    if !joins_values || self.spellings.are_unique() {
                         return arg;
                     }
                     let other = Arg::Var(result.pattern.add_variable());
                     result.pattern.push(SAME, [arg, other]);
-                    result.needs_values = true;
+
                     other
                 }
-                Arg::Node(node) => result.constant(
-                    self.matching(terms.text(node)),
-                    self.graph.terms.get(terms.text(node)),
-                ),
+                Arg::Node(node) => {
+                    result.constant(self.spellings.matching(&self.graph.terms, terms.text(node)))
+                }
             };
             let args: Vec<Arg> = atom.args.iter().map(&mut translate).collect();
             result.pattern.push(atom.relation, args);
@@ -164,17 +183,14 @@ impl Store {
     }
 }
 
-pub(super) struct ByValue {
+struct ByValue {
     pattern: Pattern,
     /// The spellings of the constants that have several, as the relations after [`SAME`].
     choices: Vec<Table>,
-    /// Whether matching by spelling alone would give other answers.
-    pub needs_values: bool,
 }
 
 impl ByValue {
-    fn constant(&mut self, matching: Vec<Node>, itself: Option<Node>) -> Arg {
-        self.needs_values |= matching != itself.as_slice();
+    fn constant(&mut self, matching: Vec<Node>) -> Arg {
         if matching.len() < 2 {
             return Arg::Node(matching.first().copied().unwrap_or(ABSENT));
         }

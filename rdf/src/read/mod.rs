@@ -3,9 +3,10 @@
 mod blanks;
 pub(crate) mod block;
 mod canonical;
+mod json_ld;
 pub(crate) mod limits;
 pub(crate) mod lines;
-mod n3;
+pub(crate) mod n3;
 mod oxigraph;
 
 use hashbrown::HashSet;
@@ -47,6 +48,8 @@ pub struct ReadReport {
     pub named_graphs: usize,
     /// Whether a relative IRI was resolved against the file's own URL, for want of another base.
     pub used_own_url: bool,
+    /// The keys of JSON-LD that no context defines. What stands under them is no data.
+    pub ignored_keys: Vec<String>,
 }
 
 impl ReadReport {
@@ -238,6 +241,9 @@ impl Loader {
         report.used_own_url =
             options.base.is_none() && iris.any(|iri| iri.starts_with(root)) && !text.contains(root);
         report.named_graphs = graphs.len();
+        if syntax == Syntax::JsonLd {
+            report.ignored_keys = json_ld::undefined_keys(&text);
+        }
         Ok(report)
     }
 }

@@ -14,6 +14,10 @@ use crate::rules::{Rules, SAME, TRIPLES};
 
 const BUILT_INS: &str = "http://www.w3.org/2000/10/swap/";
 
+/// Those of the EYE reasoner, and of RIF.
+const OTHER_BUILT_INS: [&str; 2] =
+    ["http://eulersharp.sourceforge.net/2003/03swap/", "http://www.w3.org/2007/rif-builtin-"];
+
 /// A triple and the line on which it ends.
 type Placed = ([N3Term; 3], u64);
 
@@ -47,6 +51,17 @@ impl Document<'_> {
             while let Some(quad) = parser.parse_next() {
                 match quad {
                     Ok(quad) => reader.quad(quad, line)?.map_or(Ok(()), |fact| visit(Ok(fact)))?,
+                    Err(_)
+                        if text.is_some_and(|text| {
+                            text.contains("@forAll") || text.contains("@forSome")
+                        }) =>
+                    {
+                        return Err(reader
+                            .error(line, "@forAll and @forSome are not supported")
+                            .with_remedy(
+                                "write ?x for a variable, and _:x for something that exists",
+                            ));
+                    }
                     Err(error) => visit(Err(turtle_error(self.name, &error)))?,
                 }
             }
@@ -74,11 +89,21 @@ fn term(term: N3Term) -> Result<Term, oxrdf::Variable> {
 
 fn built_in(term: &N3Term) -> Option<&str> {
     let N3Term::NamedNode(iri) = term else { return None };
+    if let Some(name) =
+        OTHER_BUILT_INS.iter().find_map(|namespace| iri.as_str().strip_prefix(namespace))
+    {
+        return Some(name);
+    }
     let name = iri.as_str().strip_prefix(BUILT_INS)?;
     ["log#", "math#", "string#", "list#", "time#", "crypto#", "os#", "graph#"]
         .iter()
         .any(|family| name.starts_with(family))
         .then_some(name)
+}
+
+/// Whether a triple with this predicate would be read as a rule.
+pub(crate) fn is_implication(iri: &str) -> bool {
+    matches!(iri.strip_prefix(BUILT_INS), Some("log#implies" | "log#isImpliedBy"))
 }
 
 fn is_boolean(term: &N3Term, value: bool) -> bool {

@@ -1,11 +1,12 @@
 //! The syntaxes that the Oxigraph parsers read, behind one interface.
 
 use oxjsonld::{JsonLdErrorCode, JsonLdParser};
-use oxrdf::{GraphName, Quad};
+use oxrdf::{GraphName, Quad, Term};
 use oxrdfxml::RdfXmlParser;
 use oxttl::{NQuadsParser, NTriplesParser, TriGParser, TurtleParser, TurtleSyntaxError};
 use rdfhom_input::{InputError, Position};
 
+use super::json_ld;
 use crate::rules::Rules;
 use crate::{GeneralizedTriple, Prefixes, Syntax};
 
@@ -82,11 +83,30 @@ impl Document<'_> {
                 }
             }
             Syntax::JsonLd => {
-                let mut parser =
-                    JsonLdParser::new().with_base_iri(base).map_err(bad_base)?.for_slice(text);
+                let mut parser = JsonLdParser::new()
+                    .lenient()
+                    .with_base_iri(base)
+                    .map_err(bad_base)?
+                    .for_slice(text);
                 let mut first = true;
                 while let Some(next) = parser.next() {
-                    visit(Ok(statement(next.map_err(|error| json_error(name, &error))?)))?;
+                    let (triple, graph) =
+                        statement(next.map_err(|error| json_error(name, &error))?);
+                    match json_ld::fault(&triple) {
+                        // The parser makes an IRI of an undefined key only because it is lenient.
+                        Some(_) if matches!(&triple[1], Term::NamedNode(key) if !key.as_str().contains(':')) =>
+                            {}
+                        Some(fault) => {
+                            let quoted = fault.split(['<', '>', '"']).nth(1).unwrap_or_default();
+                            visit(Err(InputError::at(
+                                name,
+                                text,
+                                text.find(quoted).unwrap_or(0),
+                                &fault,
+                            )))?;
+                        }
+                        None => visit(Ok((triple, graph)))?,
+                    }
                     if std::mem::take(&mut first) {
                         declare(&mut prefixes, parser.prefixes());
                     }
@@ -114,7 +134,13 @@ fn statement(quad: Quad) -> Statement {
 pub(crate) fn turtle_error(name: &str, error: &TurtleSyntaxError) -> InputError {
     let start = error.location().start;
     let position = Position { line: start.line + 1, column: start.column + 1 };
-    let fault = InputError::new(name, Some(position), error.message());
+    let last = error.location().end.line + 1;
+    let extent = if last > position.line + 1 {
+        format!(" (the fault runs on to line {last})")
+    } else {
+        String::new()
+    };
+    let fault = InputError::new(name, Some(position), format_args!("{}{extent}", error.message()));
     match error.message().starts_with("Unexpected end") {
         true => fault.with_remedy("the file may be cut off"),
         false => fault,
@@ -125,7 +151,9 @@ fn json_error(name: &str, error: &oxjsonld::JsonLdSyntaxError) -> InputError {
     let position = error
         .location()
         .map(|at| Position { line: at.start.line + 1, column: at.start.column + 1 });
-    let fault = InputError::new(name, position, error);
+    let message = error.to_string();
+    let cause = message.strip_prefix("Parser error ").and_then(|rest| rest.split_once(": "));
+    let fault = InputError::new(name, position, cause.map_or(&*message, |(_, cause)| cause));
     match error.code() {
         Some(
             JsonLdErrorCode::LoadingRemoteContextFailed | JsonLdErrorCode::LoadingDocumentFailed,

@@ -66,6 +66,11 @@ impl Graph {
                 {
                     Some("it has no directional strings")
                 }
+                Syntax::N3
+                    if self.terms.iri(triple[1]).is_some_and(crate::read::n3::is_implication) =>
+                {
+                    Some("it would be read as a rule")
+                }
                 _ => None,
             };
             Some((triple, reason?))

@@ -85,6 +85,10 @@ impl Convert {
         } else if options.via != Translation::T3 && has_regime {
             session.console.warn("only --via t3 carries a regime, so --regime plays no part");
         }
-        session.deliver_with(session.load(&self.files)?.knowledge, &self.format, &options, false)
+        let knowledge = session.load(&self.files)?.knowledge;
+        if knowledge.is_conceptual() && given.via.is_some() {
+            session.console.warn("no input is RDF, so --via plays no part");
+        }
+        session.deliver_with(knowledge, &self.format, &options, false)
     }
 }

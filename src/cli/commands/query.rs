@@ -66,6 +66,11 @@ impl Query {
         if matches!(style, Style::Rdf(_)) && queries.iter().any(|query| query.form() != Form::Graph)
         {
             bail!("only CONSTRUCT and DESCRIBE give RDF; rows go to table, tsv, csv, json or xml");
+        } else if self.to.is_some()
+            && matches!(style, Style::Results(_))
+            && queries.iter().any(|query| query.form() == Form::Graph)
+        {
+            bail!("CONSTRUCT and DESCRIBE give a graph, so --to takes an RDF format such as ttl");
         } else if style == Style::Results(ResultsFormat::Xml) && queries.len() > 1 {
             bail!(
                 "an XML document holds the results of one query, and there are {}",
@@ -142,10 +147,21 @@ impl Query {
     fn read_queries(&self, session: &Session, data: &Knowledge) -> Result<Vec<rdfhom::Query>> {
         let files = self.queries.iter().map(|path| session.open(path));
         let mut queries = Vec::new();
-        for input in
-            files.chain(self.expressions.iter().map(|text| Ok(Input::from_text("-e", text))))
-        {
-            queries.extend(rdfhom::read_queries(input?, data, &session.read_options())?);
+        let inline = self.expressions.iter().zip(1..).map(|(text, number)| {
+            Ok(Input::from_text(
+                &if number == 1 { "-e".into() } else { format!("-e {number}") },
+                text,
+            ))
+        });
+        for input in files.chain(inline) {
+            let mut remarks = Vec::new();
+            queries.extend(rdfhom::read_queries(
+                input?,
+                data,
+                &session.read_options(),
+                &mut remarks,
+            )?);
+            session.pass_on(remarks);
         }
         if queries.is_empty() {
             queries = data.queries();
@@ -251,7 +267,8 @@ impl Printer<'_> {
                 .map(|()| rows.len())
                 .map_err(Into::into),
             _ => each_row(answer, limit, |row| {
-                Ok(rows.extend((!self.command.count).then(|| json!(row))))
+                rows.extend((!self.command.count).then(|| json!(row)));
+                Ok(())
             }),
         };
         let mut result = json!({"name": query.name(), "count": count.as_ref().ok()});

@@ -10,7 +10,7 @@ use rdfhom_rdf::rules::{Rules, TRIPLES};
 use rdfhom_rdf::vocab::*;
 use rdfhom_rdf::{BlankScope, Dictionary, Graph, Kind};
 
-use crate::conventions::{IMPLICIT, spells_regime};
+use crate::conventions::{AXIOM, IMPLICIT, spells_regime};
 use crate::rules::{rule_to_rdf, triple};
 use crate::{Names, Remark, Translation, arity, names, prefixes_of};
 
@@ -56,6 +56,17 @@ pub(crate) fn to_rdf(
     let mut graph = Graph::from_parts(terms, Table::from_rows(triples), prefixes_of(&knowledge));
     graph.add_rules(&rules);
     graph
+}
+
+/// Prepares the rules of T_nat for a format with no notes, in which a rule means only what it says.
+/// One that then says nothing is dropped, so that its axiom goes to the remainder.
+pub(crate) fn keep_plain_rules(knowledge: &mut KnowledgeBase) {
+    let numbering = Numbering::new(&knowledge.vocabulary, |_| 0);
+    knowledge.rules.retain_mut(|rule| {
+        let is_owl = std::mem::take(&mut rule.notes).get(AXIOM).is_some();
+        rule.hypothesis.notes = Default::default();
+        is_owl || axioms::as_rdfs(rule, &numbering).is_some()
+    });
 }
 
 struct Back<'a> {
@@ -170,6 +181,12 @@ impl Back<'_> {
             let owl = axioms::as_owl(rule, &self.numbering, &mut self.terms);
             let is_rdfs = owl.is_none();
             let triples = owl.or_else(|| axioms::as_rdfs(rule, &self.numbering));
+            let is_kind = |&[class, ..]: &[Node; 3]| {
+                triple(&self.terms, class, &[class], |node| node).is_none()
+            };
+            if triples.iter().flatten().any(is_kind) {
+                continue;
+            }
             let (as_triples, as_rule) = match self.purpose {
                 Purpose::Premise { only_rules: true, .. } => (false, true),
                 Purpose::Premise { reads_schema, .. } => (true, !(reads_schema && is_rdfs)),
@@ -216,7 +233,13 @@ impl Back<'_> {
                     &names::blank(&graph.concepts[concept as usize].id),
                 ))
             };
-        let (args, equalities) = self.numbering.args(graph, &[], blank);
+        let (mut args, equalities) = self.numbering.args(graph, &[], blank);
+        // Of two coreferent individuals, each keeps what is said under its own name.
+        for (arg, concept) in args.iter_mut().zip(&graph.concepts) {
+            *arg = concept
+                .marker
+                .map_or(*arg, |marker| Arg::Node(self.numbering.individuals[marker as usize]));
+        }
         let (is_translated, vocabulary) =
             (Translation::of_graph(graph).is_some(), self.numbering.vocabulary);
         for (concept, node) in graph.concepts.iter().zip(args.iter().map(|arg| arg.image(&[]))) {

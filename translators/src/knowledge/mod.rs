@@ -135,6 +135,24 @@ impl Knowledge {
         )
     }
 
+    /// What is true of everything here is so in a question too, though RDF has no way to say that.
+    fn lend_universal_types(&self, question: &mut KnowledgeBase) {
+        let vocabulary = &mut question.vocabulary;
+        for ours in self.bases().map(|base| &base.vocabulary) {
+            for &kind in &ours.universal {
+                let name = self.names.term(&ours.concept_types[kind as usize].name);
+                let same = vocabulary
+                    .concept_types
+                    .iter()
+                    .position(|other| self.names.term(&other.name) == name);
+                vocabulary.universal.extend(
+                    same.map(|kind| kind as u32)
+                        .filter(|kind| !vocabulary.universal.contains(kind)),
+                );
+            }
+        }
+    }
+
     fn merge_in_rdf(
         self,
         purpose: impl Fn(&Document) -> Purpose,

@@ -60,7 +60,10 @@ impl Projector {
             .as_ref()
             .map_or(Datatypes::ALL, |reasoner| reasoner.datatypes().with_strings(true));
         match self.terms.literal(node).and_then(|literal| recognized.value_key(literal)) {
-            Some(value) => *self.values.entry(value).or_insert(node),
+            Some(value) => *self.values.entry(value).or_insert_with(|| {
+                self.base.add_value(node);
+                node
+            }),
             None => node,
         }
     }

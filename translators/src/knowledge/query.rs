@@ -213,6 +213,7 @@ impl Knowledge {
         let Body::Graph(base) = &query.body else { return None };
         let (mut base, mut terms, names) =
             ((**base).clone(), Dictionary::default(), self.names.within(&base.notes));
+        self.lend_universal_types(&mut base);
         arity::binarize(&mut base, &names);
         let numbering = Numbering::new(&base.vocabulary, |name| names.intern(&mut terms, name));
         let plan = Plan::new(&base.queries[0], numbering.pattern(&base.queries[0].graph), &terms);
@@ -224,13 +225,16 @@ fn unknown_names(mut names: Vec<&String>, candidates: impl FnOnce() -> Vec<Strin
     let mut seen = HashSet::new();
     names.retain(|name| !name.starts_with(crate::conventions::OWN) && seen.insert(*name));
     let candidates = if names.is_empty() { Vec::new() } else { candidates() };
-    let remark = |name: &String| {
-        Remark::UnknownName(
+    let remark = |name: &String| match arity::of_argument(name) {
+        Some((relation, arity)) => Remark::UnknownArity(relation.into(), arity),
+        None => Remark::UnknownName(
             name.clone(),
             nearest(name, candidates.iter().map(String::as_str)).map(str::to_owned),
-        )
+        ),
     };
-    names.into_iter().map(remark).collect()
+    let mut remarks: Vec<Remark> = names.into_iter().map(remark).collect();
+    remarks.dedup();
+    remarks
 }
 
 impl Answers {
@@ -354,7 +358,7 @@ impl Plan {
         };
         Ok(match backend {
             Backend::Rdf(store) => {
-                store.for_each_match(&self.terms, &self.pattern, &vars, |images| {
+                store.for_each_generalized_match(&self.terms, &self.pattern, &vars, |images| {
                     show(images, store.graph().terms(), &self.terms, store.first_invented())
                 })
             }

@@ -27,6 +27,7 @@ impl Knowledge {
             if base.facts.is_empty() {
                 base.facts.extend(base.queries.drain(..).map(|query| query.graph));
             }
+            self.lend_universal_types(base);
         }
         if by_projection(&[&self, &conclusion]) {
             remarks
@@ -69,6 +70,7 @@ impl Knowledge {
 
     /// As [`Knowledge::into_premise`], with a remark on whether its rules are sure to stop.
     pub(crate) fn premise(self, reasoner: &Reasoner, remarks: &mut Vec<Remark>) -> Graph {
+        remarks.extend(self.bases().flat_map(crate::arity::overloaded));
         let graph = self.into_premise(reasoner.regime());
         if let Some(rules) = graph.rules().filter(|rules| rules.has_existentials()) {
             remarks.push(
@@ -164,8 +166,12 @@ fn says_more_than_facts(base: &KnowledgeBase) -> bool {
         .chain(&vocabulary.forbidden);
     let mut parents = vocabulary.relation_types.iter().flat_map(|kind| &kind.parents);
     let rules = base.rules.iter().chain(&base.positive_constraints).map(|rule| &rule.hypothesis);
-    conjunctions.any(|types| types.iter().any(informative))
-        || parents.any(|&parent| vocabulary.relation_types[parent as usize].name != TOP_RELATION)
+    let has_own_vocabulary = !base.vocabulary.is_borrowed;
+    !base.queries.is_empty()
+        || has_own_vocabulary
+            && (conjunctions.any(|types| types.iter().any(informative))
+                || parents
+                    .any(|&parent| vocabulary.relation_types[parent as usize].name != TOP_RELATION))
         || rules.chain(&base.negative_constraints).any(|graph| !spells_regime(graph))
 }
 

@@ -74,10 +74,24 @@ fn closure(
         facts
     };
     let known: HashSet<Fact> = stated(&by_value).into_iter().collect();
-    let inferred = saturation
-        .facts()
-        .map(|(kind, args)| (kind, args.to_vec()))
-        .filter(|fact| !known.contains(fact));
+    // Each name of a thing that has several gets all its facts, for RDF has no coreference.
+    let (mut classes, named) =
+        (saturation.equalities.classes(), HashSet::<_>::from_iter(&by_value.individuals));
+    classes
+        .iter_mut()
+        .for_each(|(first, members)| members.retain(|node| node == first || named.contains(node)));
+    let variants = |(kind, args): (Node, &[Node])| {
+        args.iter().fold(vec![(kind, Vec::new())], |starts: Vec<Fact>, node| {
+            let names = classes.get(node).map_or(std::slice::from_ref(node), |names| names);
+            starts
+                .iter()
+                .flat_map(|(_, start)| {
+                    names.iter().map(|name| (kind, [start, &[*name][..]].concat()))
+                })
+                .collect()
+        })
+    };
+    let inferred = saturation.facts().flat_map(variants).filter(|fact| !known.contains(fact));
     let facts = stated(&spelled).into_iter().filter(|_| !inferred_only).chain(inferred);
 
     let set = Translation::of(base).map_or("default_set", Translation::set);

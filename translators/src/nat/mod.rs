@@ -42,6 +42,9 @@ pub(crate) fn translate(
         graph.rows().iter().copied().partition(is_fact);
     nat.ontology(&graph, &others);
 
+    if options.bare_types {
+        back::keep_plain_rules(&mut nat.builder.knowledge);
+    }
     let given_back =
         back::to_rdf(nat.builder.knowledge.clone(), names, Purpose::Conversion, &mut Vec::new());
     others.retain(|triple| {
@@ -127,7 +130,8 @@ impl Natural<'_> {
         for (place, mut stated) in stated.into_iter().enumerate() {
             let as_rules = stated.iter_mut().zip(&vocabulary.relation_types).zip(0..).filter(
                 |((_, kind), _)| {
-                    self.options.signatures == Signatures::Rules && !arity::is_argument(&kind.name)
+                    (self.options.signatures == Signatures::Rules || self.options.bare_types)
+                        && arity::of_argument(&kind.name).is_none()
                 },
             );
             unsaid.extend(as_rules.flat_map(|((classes, _), kind)| {
@@ -213,7 +217,8 @@ impl Natural<'_> {
         let axioms = Axioms(vocabulary);
         let (rule, converse) = match (role, predicate == TYPE, name) {
             (Role::Class, false, "disjointWith") => {
-                return Some(vocabulary.forbidden.push([a, b].into()));
+                vocabulary.forbidden.push([a, b].into());
+                return Some(());
             }
             (Role::Class, false, "equivalentClass") => {
                 (axioms.sub_class(a, b), Some(axioms.sub_class(b, a)))

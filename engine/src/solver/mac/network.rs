@@ -121,10 +121,10 @@ impl Shape {
 }
 
 /// The rows of each distinct form of atom, and each atom as a scan of those.
-fn project_atoms(
-    problem: &Problem,
-    meter: &mut Meter,
-) -> Result<Option<(Vec<Table>, Vec<Scan>)>, Spent> {
+type Projected = (Vec<Table>, Vec<Scan>);
+
+/// Projects the atoms, unless their rows are too many.
+fn project_atoms(problem: &Problem, meter: &mut Meter) -> Result<Option<Projected>, Spent> {
     let (mut tables, mut atoms, mut rows) = (Vec::new(), Vec::new(), 0);
     let mut forms = HashMap::new();
     for atom in problem.pattern.atoms() {
