@@ -7,10 +7,12 @@ mod evaluate;
 mod sparql;
 mod spellings;
 mod store;
+mod witness;
 
 pub use self::evaluate::{QueryError, Row};
 pub use self::sparql::{Form, Sparql};
 pub use self::store::Store;
+pub use self::witness::Witness;
 
 /// Among `known` IRIs, the one that `iri` is likeliest to be a slip for.
 pub fn nearest<'a>(iri: &str, known: impl Iterator<Item = &'a str>) -> Option<&'a str> {

@@ -1,5 +1,7 @@
 //! Queries in any language, on any knowledge.
 
+mod witness;
+
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
