@@ -1,11 +1,13 @@
 #![doc = include_str!("../README.md")]
 
+mod draw;
 mod format;
 mod query;
 mod read;
 mod results;
 mod write;
 
+pub use draw::{DrawError, DrawOptions, Picture, PictureFormat};
 pub use format::{Format, UnknownFormat};
 pub use oxrdf;
 pub use query::read_queries;

@@ -19,6 +19,8 @@ pub(crate) struct Entails {
     files: Vec<PathBuf>,
     #[command(flatten)]
     reasoning: ReasoningOptions,
+    #[command(flatten)]
+    picture: super::draw::DrawMatch,
 }
 
 impl Entails {
@@ -37,20 +39,22 @@ impl Entails {
         let reasoner = self.reasoning.reasoner(session, Regime::Rdfs);
         let json = session.options.json;
         let start = |verdict, status| Report::new(json, verdict, status).with_prefixes(&prefixes);
-        session.answer(
-            match session.remarking("reason", |remarks| {
-                premise.knowledge.entails(conclusion.knowledge, &reasoner, remarks)
-            }) {
-                Entailment::Entailed(found) => show_match(start("entailed", Status::Yes), &found),
-                Entailment::NotEntailed(missing) => {
-                    show_mismatch(start("not-entailed", Status::No), &missing)
-                }
-                Entailment::Inconsistent(clashes) => {
-                    Report::failure(json, &ReasoningError::Inconsistent(clashes), &prefixes)
-                }
-                Entailment::Unknown(reason) => Report::unknown(json, &reason),
-            },
-        )
+        let kept =
+            self.picture.keep(&premise.knowledge).zip(self.picture.keep(&conclusion.knowledge));
+        let verdict = session.remarking("reason", |remarks| {
+            premise.knowledge.entails(conclusion.knowledge, &reasoner, remarks)
+        });
+        self.picture.entailment(session, kept, &verdict)?;
+        session.answer(match verdict {
+            Entailment::Entailed(found) => show_match(start("entailed", Status::Yes), &found),
+            Entailment::NotEntailed(missing) => {
+                show_mismatch(start("not-entailed", Status::No), &missing)
+            }
+            Entailment::Inconsistent(clashes) => {
+                Report::failure(json, &ReasoningError::Inconsistent(clashes), &prefixes)
+            }
+            Entailment::Unknown(reason) => Report::unknown(json, &reason),
+        })
     }
 }
 

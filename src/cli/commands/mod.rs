@@ -3,6 +3,7 @@
 mod check;
 mod completions;
 mod convert;
+mod draw;
 mod entails;
 mod query;
 mod saturate;
@@ -20,6 +21,7 @@ pub(crate) enum Command {
     Saturate(saturate::Saturate),
     Convert(convert::Convert),
     Query(query::Query),
+    Draw(draw::Draw),
     Completions(completions::Completions),
 }
 
@@ -31,6 +33,7 @@ impl Command {
             Self::Saturate(command) => command.run(session),
             Self::Convert(command) => command.run(session),
             Self::Query(command) => command.run(session),
+            Self::Draw(command) => command.run(session),
             Self::Completions(command) => command.run(session),
         }
     }

@@ -48,6 +48,8 @@ pub(crate) struct Query {
     no_csv_guard: bool,
     #[command(flatten)]
     reasoning: ReasoningOptions,
+    #[command(flatten)]
+    picture: super::draw::DrawMatch,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -78,17 +80,20 @@ impl Query {
             );
         }
         let reasoner = self.reasoning.reasoner(session, Regime::Rdfs);
+        let kept = self.picture.keep(&data);
         let answers =
-            match session.remarking("reason", |remarks| data.answer(queries, &reasoner, remarks)) {
-                Ok(answers) => answers,
-                Err(error) => {
-                    return session.answer_aside(Report::failure(
-                        session.options.json,
-                        &error,
-                        &prefixes,
-                    ));
-                }
-            };
+            session.remarking("reason", |remarks| data.answer(queries, &reasoner, remarks));
+        self.picture.answers(session, kept, answers.as_ref(), self.limit)?;
+        let answers = match answers {
+            Ok(answers) => answers,
+            Err(error) => {
+                return session.answer_aside(Report::failure(
+                    session.options.json,
+                    &error,
+                    &prefixes,
+                ));
+            }
+        };
 
         let mut printer = Printer {
             command: &self,
