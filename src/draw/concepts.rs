@@ -84,10 +84,15 @@ impl<'a> Lexicon<'a> {
     }
 
     fn sheet(&'a self, kind: &str, graph: &'a bg::Graph, asked: &[u32]) -> Sheet<'a> {
-        let title = if graph.name.is_empty() || graph.name == "facts" {
+        // A statement with no label is named by its file and line, and the folders would fill the title.
+        let is_place =
+            graph.name.rsplit_once(':').is_some_and(|(_, line)| line.parse::<u64>().is_ok());
+        let name =
+            graph.name.rsplit(['/', '\\']).next().filter(|_| is_place).unwrap_or(&graph.name);
+        let title = if name.is_empty() || name == "facts" {
             kind.into()
         } else {
-            format!("{kind}: {}", graph.name)
+            format!("{kind}: {name}")
         };
         let mut sheet = Sheet { panel: Panel::new(title), mentions: Vec::new() };
         self.add(&mut sheet, graph, Tone::Plain, asked, |_| None);

@@ -1,7 +1,7 @@
 //! Choosing the part of a graph that fits in a picture.
 
 use std::cmp::Reverse;
-use std::collections::VecDeque;
+use std::collections::{HashSet, VecDeque};
 
 use super::scene::{Line, Panel, Shape};
 
@@ -61,6 +61,18 @@ impl Neighbours {
         }
         found.truncate(most);
         found
+    }
+
+    /// How many of the first `nodes` have no more than `most` edges among them. The best connected
+    /// part of a graph is also its most tangled.
+    pub(super) fn sparse_start(&self, nodes: &[usize], most: usize) -> usize {
+        let (mut earlier, mut edges) = (HashSet::new(), 0);
+        let fits = |&&node: &&usize| {
+            edges += self.of(node).iter().filter(|&other| earlier.contains(other)).count();
+            earlier.insert(node as u32);
+            edges <= most || earlier.len() <= 2
+        };
+        nodes.iter().take_while(fits).count()
     }
 
     /// Up to `most` nodes, grown from the best connected of `seeds`.
@@ -139,7 +151,7 @@ pub(super) fn most_edges(nodes: usize) -> usize {
 /// Thins `edges` to `most`, sparing the first edge that ties each node to an earlier one.
 pub(super) fn thin<T>(edges: &mut Vec<T>, most: usize, ends: impl Fn(&T) -> [usize; 2]) {
     if edges.len() > most {
-        let mut reached = std::collections::HashSet::new();
+        let mut reached = HashSet::new();
         edges.sort_by_key(|edge| ends(edge).into_iter().min());
         let (mut first, others): (Vec<T>, Vec<T>) =
             edges.drain(..).partition(|edge| reached.insert(ends(edge).into_iter().max()));

@@ -19,7 +19,8 @@ pub(super) fn document(picture: &Picture) -> String {
         "digraph {{\n  graph [rankdir=LR, fontname=Helvetica, fontsize=12, label={footer}];\n  \
          node [fontname=Helvetica, fontsize=12];\n  edge [fontname=Helvetica, fontsize=10];\n"
     );
-    for (number, panel) in picture.panels.iter().enumerate() {
+    // Graphviz stacks clusters from the bottom.
+    for (number, panel) in picture.panels.iter().enumerate().rev() {
         let title = quoted([text::visible(&panel.title, 70)]);
         _ = writeln!(dot, "  subgraph cluster_{number} {{");
         _ = writeln!(
@@ -33,11 +34,16 @@ pub(super) fn document(picture: &Picture) -> String {
                 Shape::Blank => "box, style=\"filled,rounded,dashed\"",
                 _ => "box, style=filled",
             };
-            // DOT has no attribute for direction, but a right-to-left mark sets it for a line.
+            // DOT has no attribute for direction, so each line goes in a right-to-left embedding.
             let lines = layout::node_lines(node).into_iter().map(|(line, font)| {
-                if node.rtl && font == layout::FONT { format!("\u{200F}{line}") } else { line }
+                if node.rtl && font == layout::FONT {
+                    format!("\u{202B}{line}\u{202C}")
+                } else {
+                    line
+                }
             });
-            let (label, (fill, ink)) = (quoted(lines), node.colours());
+            let label = quoted(lines).replace('\u{202B}', "&#8235;").replace('\u{202C}', "&#8236;");
+            let (fill, ink) = node.colours();
             // A tooltip is unescaped twice.
             let tooltip = quoted([text::tooltip(&node.full).replace('\\', "\\\\")]);
             _ = writeln!(

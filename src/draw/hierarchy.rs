@@ -58,3 +58,15 @@ pub(super) fn with_supertypes(sheet: &Sheet, terms: &HashSet<&str>) -> Vec<usize
     }
     found
 }
+
+/// Adds to `terms` the subtypes of the types among them.
+pub(super) fn add_subtypes(sheet: &Sheet, terms: &mut BTreeSet<String>) {
+    let mut children = vec![Vec::new(); sheet.panel.nodes.len()];
+    sheet.panel.edges.iter().for_each(|edge| children[edge.ends[0]].push(edge.ends[1]));
+    let mut stack: Vec<usize> =
+        (0..children.len()).filter(|&kind| terms.contains(sheet.mentions[kind][0])).collect();
+    while let Some(kind) = stack.pop() {
+        terms.insert(sheet.mentions[kind][0].into());
+        stack.append(&mut children[kind]);
+    }
+}

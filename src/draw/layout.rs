@@ -100,7 +100,8 @@ impl Layout {
             let nodes: Vec<_> = nodes.iter().map(|&at| turn(node_size(&panel.nodes[at]))).collect();
             let edges = edges.iter().map(|&at| &panel.edges[at]).map(|edge| {
                 let [width, height] = extent(&edge_lines(edge));
-                let size = [if width > 0.0 { width + 6.0 } else { 0.0 }, height];
+                let margin = if edge.ends[0] == edge.ends[1] { 24.0 } else { 6.0 };
+                let size = [if width > 0.0 { width + margin } else { 0.0 }, height];
                 (edge.ends.map(|end| places[end].1), turn(size))
             });
             arrange(&nodes, &edges.collect::<Vec<_>>())
@@ -166,14 +167,15 @@ fn curves(layers: &Layers, is_oval: impl Fn(usize) -> bool) -> Vec<Vec<Pair>> {
             // A loop turns round at its label.
             let [x, y] = cells[label].centre;
             let (near, out) = (x - cells[label].size[0] / 2.0, border(node, 1.0));
-            stops.extend([[border(label, -1.0), y - 5.0], [near - 4.0, y - 5.0]]);
+            stops.extend([[border(label, -1.0), y - 5.0], [near, y - 5.0]]);
             let mut points = smooth(&stops);
-            points.extend([[near + 2.0, y - 5.0], [near + 2.0, y + 5.0]]);
-            let back = [[near - 4.0, y + 5.0], [border(label, -1.0), y + 5.0], [out, end[1]], end];
+            points.extend([[near + 10.0, y - 5.0], [near + 10.0, y + 5.0]]);
+            let back = [[near, y + 5.0], [border(label, -1.0), y + 5.0], [out, end[1]], end];
             points.extend(smooth(&back));
             return points;
         }
-        for &at in &path[1..path.len() - 1] {
+        // A layer with no label and no node in it needs no straight stretch.
+        for &at in path[1..path.len() - 1].iter().filter(|&&at| depths[cells[at].layer] > 0.0) {
             stops.extend([-1.0, 1.0].map(|side| [border(at, side), cells[at].centre[1]]));
         }
         stops.extend([[border(path[path.len() - 1], -1.0), end[1]], end]);

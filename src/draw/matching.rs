@@ -67,14 +67,18 @@ impl Picture {
         let most = options.max_answers.max(1);
         let room = (options.max_nodes / answers.iter().len().max(1)).max(20);
         for answer in answers.iter() {
-            let name = answer.query().name();
+            let name = Some(answer.query().name()).filter(|name| !name.starts_with("-e"));
+            let (title, name) = (
+                name.map_or("Query".into(), |name| format!("Query: {name}")),
+                name.unwrap_or("the query"),
+            );
             let left = options.max_nodes.max(2).saturating_sub(picture.node_count());
             if left < 12 && !picture.panels.is_empty() {
                 skipped.push(name.to_owned());
                 continue;
             }
             let found = answer.witnesses(most.saturating_add(1))?;
-            let title = if name == "-e" { "Query".into() } else { format!("Query: {name}") };
+
             let mut asked = Asked { title, matches: found.matches, ..Asked::default() };
             let mut notation =
                 notation(data, found.base.is_some(), data.prefixes().with_standard());
@@ -92,6 +96,7 @@ impl Picture {
             }
             if asked.matches.len() > most {
                 asked.matches.truncate(most);
+                picture.is_cut = true;
                 picture.left_out.push(format!("the answers to {name} after the first {most}"));
             } else if asked.matches.is_empty() {
                 asked.sketch.atoms.iter_mut().for_each(|(_, tone)| *tone = Tone::Unmatched);
@@ -121,9 +126,13 @@ impl Picture {
         }
 
         let mut target = Panel::new(match asked.matches.len() {
-            1 => "Its image in the data".into(),
-            count => format!("Its images for {count} answers, with arrows to the first"),
+            1 => "Data".into(),
+            count => format!("Data: {count} answers"),
         });
+        let first = String::from("The dashed arrows between panels are those of the first answer.");
+        if asked.matches.len() > 1 && !self.captions.contains(&first) {
+            self.captions.push(first);
+        }
         let sketch = touched(&asked, data, notation);
         let (images, lost) = notation.draw(&sketch, most - question.nodes.len(), &mut target);
         self.lose(lost, "data");

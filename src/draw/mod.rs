@@ -3,6 +3,7 @@
 //! `overview` and `matching` choose what to show, as the panels of `scene`. `dot` writes those as
 //! they are. `layers` and `layout` give them places, which `svg` and `html` write.
 
+mod arrows;
 mod concepts;
 mod cut;
 mod dot;
@@ -12,6 +13,7 @@ mod html;
 mod layers;
 mod layout;
 mod matching;
+mod namespaces;
 mod overview;
 mod scene;
 mod sketch;
@@ -26,7 +28,7 @@ use self::scene::Panel;
 use crate::QueryError;
 
 /// The most nodes that are laid out. Time and memory grow with the square of their number.
-const MOST_PLACED: usize = 2000;
+const MOST_PLACED: usize = 1000;
 
 /// A graph or a homomorphism, cut to a size that can be read.
 ///

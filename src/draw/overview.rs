@@ -4,9 +4,9 @@ use std::collections::{BTreeSet, HashSet};
 
 use super::concepts::{Lexicon, Sheet};
 use super::cut::{most_edges, thin};
-use super::hierarchy::{hierarchy, with_supertypes};
+use super::hierarchy::{add_subtypes, hierarchy, with_supertypes};
 use super::scene::{Shape, Tone};
-use super::{DrawError, DrawOptions, Picture, focus, text};
+use super::{DrawError, DrawOptions, Picture, focus, namespaces, text};
 use crate::Knowledge;
 
 /// The room for one part, when later parts want `later` nodes. What it does not use passes on.
@@ -36,7 +36,9 @@ impl Picture {
     ///
     /// What does not fit is cut, and [`Picture::left_out`] tells of it.
     pub fn of(knowledge: &Knowledge, options: &DrawOptions) -> Result<Self, DrawError> {
-        let prefixes = knowledge.prefixes().with_standard();
+        let declared = knowledge.prefixes().with_standard();
+        let prefixes =
+            knowledge.rdf().map_or(declared.clone(), |rdf| namespaces::completed(&declared, rdf));
         let lexicons: Vec<_> =
             knowledge.bases().map(|base| Lexicon::new(base, knowledge, &prefixes)).collect();
         let names = lexicons.iter().flat_map(Lexicon::names);
@@ -64,7 +66,9 @@ impl Picture {
             let most = share(overview.room(), overview.later);
             overview.picture.add_triples(graph, (&focus, options.depth), most, &prefixes);
         }
-        overview.add_facts(facts);
+        let mut with_subtypes = focus.clone();
+        types.iter().for_each(|sheet| add_subtypes(sheet, &mut with_subtypes));
+        overview.add_facts(facts, &with_subtypes);
         types.into_iter().for_each(|sheet| overview.add_types(sheet));
         overview.add_whole(others);
 
@@ -78,6 +82,7 @@ impl Picture {
                 .captions
                 .push(format!("{part} within {steps} of {}.", options.focus.join(", ")));
         }
+        picture.explain_prefixes(&declared, &prefixes);
         Ok(picture)
     }
 }
@@ -104,17 +109,20 @@ impl<'a> Overview<'a> {
         }
     }
 
-    fn add_facts(&mut self, sheets: Vec<Sheet<'a>>) {
+    fn add_facts(&mut self, sheets: Vec<Sheet<'a>>, focus: &BTreeSet<String>) {
         let all = size(&sheets);
         self.later -= all;
         let (most, mut drawn) = (share(self.room(), self.later), 0);
         for mut sheet in sheets {
             let (neighbours, room) = (sheet.panel.neighbours(), most - drawn);
-            let wanted = if self.focus.is_empty() {
+            let wanted = if focus.is_empty() {
+                // A scrap of one more graph would tell nothing.
+                let is_scrap = drawn > 0 && room < sheet.mentions.len().min(7);
+                let room = if is_scrap { 0 } else { room };
                 neighbours.sample((0..sheet.mentions.len()).collect(), room)
             } else {
                 // A step goes from a concept over a relation to a concept.
-                let (seeds, depth) = (sheet.mark(self.focus), self.options.depth.saturating_mul(2));
+                let (seeds, depth) = (sheet.mark(focus), self.options.depth.saturating_mul(2));
                 let is_relation = |&node: &usize| sheet.panel.nodes[node].shape == Shape::Relation;
                 let depth = depth.saturating_sub(seeds.iter().any(is_relation).into());
                 neighbours.around(&seeds, depth, usize::MAX, |_| false)

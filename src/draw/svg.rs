@@ -2,11 +2,11 @@
 
 use std::fmt::Write;
 
-use super::Picture;
 use super::layers::Pair;
 use super::layout::{self, FONT, LEADING, Layout, Rect, SMALL_FONT, page_width, shelve};
 use super::scene::{Edge, Line, Node, Panel, Shape, Tone};
 use super::text::{self, escape};
+use super::{Picture, arrows};
 
 const MARGIN: f64 = 16.0;
 const TEXT: &str = "#1c2430";
@@ -70,8 +70,15 @@ pub(super) fn document(picture: &Picture) -> String {
         let Rect { centre, size } = layouts[panel].nodes[node];
         Rect { centre: [0, 1].map(|axis| centre[axis] + frames[panel].inner[axis]), size }
     };
-    for (at, panel) in picture.panels.iter().enumerate() {
-        panel.maps.iter().for_each(|&[from, to]| svg.map(rect(at, from), rect(at + 1, to)));
+    for (at, panel) in picture.panels.iter().enumerate().filter(|(_, p)| !p.maps.is_empty()) {
+        let nodes = |at: usize| (0..layouts[at].nodes.len()).map(move |node| rect(at, node));
+        let ([x, y], length) =
+            (frames[at + 1].corner, text::width(&title(&picture.panels[at + 1]), FONT));
+        let heading = Rect { centre: [x + MARGIN + length / 2.0, y + 20.0], size: [length, FONT] };
+        let obstacles: Vec<Rect> = nodes(at).chain(nodes(at + 1)).chain([heading]).collect();
+        for &[from, to] in &panel.maps {
+            svg.map(arrows::route(rect(at, from), rect(at + 1, to), &obstacles));
+        }
     }
     for (at, panel) in picture.panels.iter().enumerate() {
         svg.panel(at, panel, &layouts[at], frames[at].inner);
@@ -205,19 +212,19 @@ impl Svg {
             _ => {}
         }
         if !edge.label.is_empty() {
-            self.rect(curve.label, &format!(r#"rx="3" fill="{PAPER}""#));
+            // A label hides the line behind it, but a loop turns beside its label.
+            let fill = if edge.ends[0] == edge.ends[1] { "none" } else { PAPER };
+            self.rect(curve.label, &format!(r#"rx="3" fill="{fill}""#));
             self.lines(curve.label.centre, &layout::edge_lines(edge), ink, false);
         }
     }
 
     /// The arrow from a variable down to its image.
-    fn map(&mut self, from: Rect, to: Rect) {
-        let start = [from.centre[0], from.centre[1] + from.size[1] / 2.0];
-        let tip = [to.centre[0], to.centre[1] - to.size[1] / 2.0];
-        let (middle, ink) = (f64::midpoint(start[1], tip[1]), Tone::Mapped.ink());
+    fn map(&mut self, curve: [Pair; 4]) {
+        let ink = Tone::Mapped.ink();
         self.0 += "<g class=\"map\" opacity=\"0.7\">\n";
-        self.curve(&[start, [start[0], middle], [tip[0], middle], tip], ink, true);
-        self.head([tip[0], middle], tip, ink, ink);
+        self.curve(&curve, ink, true);
+        self.head(curve[2], curve[3], ink, ink);
         self.0 += "</g>\n";
     }
 

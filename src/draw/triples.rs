@@ -31,7 +31,11 @@ impl Picture {
         let chosen = if focus.is_empty() {
             let mut subjects: Vec<usize> = graph.rows().iter().map(|row| row[0] as usize).collect();
             subjects.dedup();
-            neighbours.sample(subjects, most)
+            let mut sample = neighbours.sample(subjects, most.saturating_add(1));
+            if sample.len() > most {
+                sample.truncate(neighbours.sparse_start(&sample[..most], most));
+            }
+            sample
         } else {
             let seeds: Vec<usize> = centres.iter().map(|&node| node as usize).collect();
             let is_literal = |node| terms.kind(node as u32) == Kind::Literal;

@@ -101,7 +101,8 @@ impl DrawMatch {
     ) -> Result<()> {
         let Some(data) = kept else { return Ok(()) };
         let mut options = options(self.max_nodes);
-        options.max_answers = limit.unwrap_or(options.max_answers);
+        let fitting = options.max_answers.max(options.max_nodes / 8);
+        options.max_answers = fitting.min(limit.unwrap_or(usize::MAX));
         self.save(session, || match answers {
             Ok(answers) => Picture::of_answers(&data, answers, &options),
             Err(rdfhom::ReasoningError::Inconsistent(_)) => Err(DrawError::Inconsistent),
