@@ -7,6 +7,7 @@ mod cogxml;
 mod fidelity;
 mod manual;
 mod ontologies;
+mod pictures;
 mod queries;
 mod rules;
 mod support;
