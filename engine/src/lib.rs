@@ -6,9 +6,12 @@
 
 pub mod bg;
 mod budget;
+mod conflict;
+mod core;
 mod equalities;
 mod groups;
 mod index;
+mod isomorphism;
 mod pattern;
 pub mod rules;
 mod search;
@@ -16,9 +19,12 @@ mod solver;
 mod sort;
 mod table;
 
+pub use self::core::{redundant_nodes, rigid_nodes};
 pub use budget::{Budget, Outcome, Spent};
+pub use conflict::{Narrowed, narrow};
 pub use equalities::Equalities;
 pub use groups::Groups;
+pub use isomorphism::unpaired_components;
 pub use pattern::{Arg, Atom, Pattern, Target, UNBOUND, Var};
 pub use solver::{Matching, Problem, Strategy};
 pub use table::{Node, Selection, Table};

@@ -1,5 +1,6 @@
 //! The facts of some knowledge bases in normal form, and their saturation.
 
+use bitvec::prelude::{BitSlice, BitVec};
 use hashbrown::HashSet;
 
 use super::logic::{SAME, facts};
@@ -265,6 +266,12 @@ impl Saturation {
     /// The facts, for patterns that went through [`Saturation::pattern`].
     pub fn target(&self) -> Target<'_> {
         Target::new(&self.tables)
+    }
+
+    /// The `generic` nodes without whose facts the rest is irredundant.
+    pub fn redundant_nodes(&self, generic: &BitSlice, budget: Budget) -> Result<BitVec, Spent> {
+        let tables = self.tables[..1].iter().chain(&self.tables[facts(1) as usize..]);
+        crate::redundant_nodes(&Vec::from_iter(tables), generic, budget)
     }
 
     /// Every fact: its type, and its arguments.

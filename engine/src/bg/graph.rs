@@ -69,6 +69,20 @@ impl Graph {
         self.relations.push(Relation { kind, args: args.into(), notes: Notes::default() });
     }
 
+    /// Keeps the concept nodes whose positions `keep` accepts, and the relation nodes among those.
+    pub fn retain_concepts(&mut self, keep: impl Fn(usize) -> bool) {
+        let mut next = 0..;
+        let positions: Vec<Option<u32>> =
+            (0..self.concepts.len()).map(|at| if keep(at) { next.next() } else { None }).collect();
+        let renumber = |nodes: &mut [u32]| {
+            nodes.iter_mut().all(|node| positions[*node as usize].map(|new| *node = new).is_some())
+        };
+        self.relations.retain_mut(|relation| renumber(&mut relation.args));
+        self.coreferences.retain_mut(|pair| renumber(pair));
+        let mut kept = positions.iter();
+        self.concepts.retain(|_| kept.next().is_some_and(Option::is_some));
+    }
+
     /// For each concept node, the first node that stands for the same thing. Coreference joins
     /// nodes, and so does a shared marker.
     pub fn entities(&self) -> Vec<u32> {

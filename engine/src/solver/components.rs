@@ -46,6 +46,14 @@ impl Batch {
 }
 
 impl Matching {
+    /// The smallest unmatched component, if there is one, for a pattern that is made of `atoms`.
+    pub fn failing_part(&self, atoms: &[u32]) -> Result<Option<Vec<u32>>, Spent> {
+        match self.unmatched.iter().min_by_key(|part| part.len()) {
+            None if !self.undecided.is_empty() => Err(Spent),
+            part => Ok(part.map(|part| part.iter().map(|&at| atoms[at as usize]).collect())),
+        }
+    }
+
     fn absorb(&mut self, batch: Batch) {
         batch.images.into_iter().for_each(|(var, node)| self.images[var as usize] = node);
         self.unmatched.extend(batch.unmatched);

@@ -9,6 +9,7 @@ mod mac;
 
 use std::ops::ControlFlow;
 
+use bitvec::slice::BitSlice;
 use hashbrown::HashSet;
 
 pub use self::components::Matching;
@@ -55,6 +56,8 @@ pub struct Problem<'a> {
     contradictory: bool,
     /// For each variable whether it is in the injective set; empty when there is none.
     injective: Vec<bool>,
+    /// The nodes that are no variable's image. Those beyond its end are allowed.
+    excluded: &'a BitSlice,
     budget: Budget,
     strategy: Strategy,
 }
@@ -68,6 +71,7 @@ impl<'a> Problem<'a> {
             pins: Vec::new(),
             contradictory: false,
             injective: Vec::new(),
+            excluded: BitSlice::empty(),
             budget: Budget::UNLIMITED,
             strategy: Strategy::Adaptive,
         }
@@ -85,6 +89,12 @@ impl<'a> Problem<'a> {
     pub fn with_injective(mut self, vars: impl IntoIterator<Item = Var>) -> Self {
         self.injective.resize(self.pattern.variables(), false);
         vars.into_iter().for_each(|var| self.injective[var as usize] = true);
+        self
+    }
+
+    /// Demands that no variable go to a node whose bit is set in `nodes`.
+    pub fn with_excluded(mut self, nodes: &'a BitSlice) -> Self {
+        self.excluded = nodes;
         self
     }
 

@@ -10,6 +10,7 @@ mod trie;
 
 use std::ops::ControlFlow;
 
+use bitvec::slice::BitSlice;
 use hashbrown::HashSet;
 use smallvec::SmallVec;
 
@@ -42,6 +43,7 @@ pub(crate) struct Join<'a> {
     /// The images of the injective variables above the current depth.
     taken: HashSet<Node>,
     solutions: u64,
+    excluded: &'a BitSlice,
 }
 
 #[derive(Debug)]
@@ -96,6 +98,7 @@ impl<'a> Join<'a> {
             nogoods: HashSet::new(),
             taken: HashSet::new(),
             solutions: 0,
+            excluded: problem.excluded,
         }
     }
 
@@ -188,7 +191,8 @@ impl<'a> Join<'a> {
         let level = &mut self.levels[depth as usize];
         while let Some(node) = self.tries.next(depth, level.leader, level.remaining, meter)? {
             level.remaining.0 = node + 1;
-            if !level.injective || self.taken.insert(node) {
+            let is_excluded = self.excluded.get(node as usize).is_some_and(|bit| *bit);
+            if !is_excluded && (!level.injective || self.taken.insert(node)) {
                 self.images[level.place.var as usize] = node;
                 return Ok(true);
             }

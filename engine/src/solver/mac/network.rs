@@ -157,7 +157,9 @@ fn project(problem: &Problem, atom: Atom, variables: usize) -> Table {
         for (arg, &node) in atom.args.iter().zip(&row) {
             arg.var().into_iter().for_each(|var| images[var as usize] = node);
         }
-        if atom.image(&images) == row {
+        let is_excluded =
+            |&node: &Node| problem.excluded.get(node as usize).is_some_and(|bit| *bit);
+        if atom.image(&images) == row && !images.iter().any(is_excluded) {
             cells.extend_from_slice(&images);
         }
     }
