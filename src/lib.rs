@@ -16,9 +16,10 @@ pub use rdfhom_engine::rules::Allowance;
 pub use rdfhom_input::{Encoding, Input, InputError, Position};
 pub use rdfhom_rdf::query::{Form, QueryError, Row};
 pub use rdfhom_rdf::{
-    Clash, ClashKind, Consistency, Datatypes, Entailment, GeneralizedTriple, Graph, Match,
-    Mismatch, Prefixes, ReadOptions, ReadReport, Reasoner, ReasoningError, Regime, SaturateOptions,
-    Syntax, Unknown, UnknownDatatype, UnknownRegime, WriteError,
+    Clash, ClashKind, Consistency, Datatypes, Difference, Entailment, GeneralizedTriple, Graph,
+    Match, Mismatch, Obstacle, Prefixes, Proof, ReadOptions, ReadReport, Reason, Reasoner,
+    ReasoningError, Regime, SaturateOptions, Step, Syntax, Unknown, UnknownDatatype, UnknownRegime,
+    WriteError,
 };
 pub use rdfhom_translators::{
     Answer, Answers, Knowledge, Query, Remark, Signatures, TranslateError, TranslateOptions,

@@ -33,8 +33,8 @@ pub struct Reader {
     options: ReadOptions,
     prefixes: Prefixes,
     rdf: Option<Loader>,
-    /// Each document of conceptual graphs, and whether it was given for its rules.
-    documents: Vec<(Pending, bool)>,
+    /// Each document of conceptual graphs, whether it was given for its rules, and its name.
+    documents: Vec<(Pending, bool, String)>,
     /// The vocabularies for CoGXML files that have none of their own.
     shared: KnowledgeBase,
     is_query: bool,
@@ -76,7 +76,7 @@ impl Reader {
 
     /// How many rules and constraints have been read. A file that waits for its vocabulary counts as one.
     pub fn rule_count(&self) -> usize {
-        let of_document = |(document, _): &(Pending, bool)| match document {
+        let of_document = |(document, ..): &(Pending, bool, String)| match document {
             Pending::Read(base) => {
                 base.rules.len() + base.negative_constraints.len() + base.positive_constraints.len()
             }
@@ -97,6 +97,7 @@ impl Reader {
         format: Option<Format>,
         only_rules: bool,
     ) -> Result<ReadReport, InputError> {
+        let name = input.name().to_owned();
         let document = match format.map_or_else(|| Format::detect(&input), Ok)? {
             Format::CoGxml | Format::Rdf(Syntax::RdfXml | Syntax::JsonLd) if input.is_blank() => {
                 return Err(InputError::new(input.name(), None, "the file is empty"));
@@ -120,14 +121,14 @@ impl Reader {
                 draft => Pending::Draft(Box::new(draft)),
             },
         };
-        self.documents.push((document, only_rules));
+        self.documents.push((document, only_rules, name));
         Ok(ReadReport::default())
     }
 
     /// All that was read. This fails if a CoGXML file uses a name that no file declares.
     pub fn finish(mut self) -> Result<Knowledge, InputError> {
-        if self.documents.iter().any(|(document, _)| matches!(document, Pending::Draft(_))) {
-            for (document, _) in &self.documents {
+        if self.documents.iter().any(|(document, ..)| matches!(document, Pending::Draft(_))) {
+            for (document, ..) in &self.documents {
                 if let Pending::Read(base) = document {
                     share(&mut self.shared, base);
                 }
@@ -135,7 +136,7 @@ impl Reader {
         }
         let names = self.options.base.as_deref().map_or_else(Names::default, Names::new);
         let mut knowledge = Knowledge::new(self.rdf.map(Loader::finish), names);
-        for (document, only_rules) in self.documents {
+        for (document, only_rules, name) in self.documents {
             let base = match document {
                 Pending::Read(base) => *base,
                 Pending::Draft(draft) if self.is_query => {
@@ -144,6 +145,7 @@ impl Reader {
                 Pending::Draft(draft) => draft.finish(&self.shared.vocabulary)?,
             };
             knowledge.add(base, only_rules);
+            knowledge.name_last(self.options.keep_sources.then_some(name));
         }
         Ok(knowledge)
     }

@@ -20,6 +20,8 @@ pub struct Graph {
     pub(crate) prefixes: Prefixes,
     /// The rules that came with the triples.
     pub(crate) rules: Option<Box<Rules>>,
+    /// The name and the triples of each input, if they were kept for proofs.
+    pub(crate) sources: Vec<(String, Table)>,
 }
 
 impl Default for Graph {
@@ -78,7 +80,7 @@ impl Graph {
 #[doc(hidden)]
 impl Graph {
     pub fn from_parts(terms: Dictionary, triples: Table, prefixes: Prefixes) -> Self {
-        Self { terms, triples, prefixes, rules: None }
+        Self { terms, triples, prefixes, rules: None, sources: Vec::new() }
     }
 
     pub fn rules(&self) -> Option<&Rules> {
@@ -111,6 +113,21 @@ impl Graph {
         self.triples.as_rows()
     }
 
+    /// Some of the triples, over the same terms.
+    #[must_use]
+    pub fn part(&self, triples: Vec<[Node; 3]>) -> Self {
+        Self::from_parts(self.terms.clone(), Table::from_rows(triples), self.prefixes.clone())
+    }
+
+    /// Says that all triples come from the input called `name`.
+    pub fn set_source(&mut self, name: &str) {
+        self.sources = vec![(name.into(), self.triples.clone())];
+    }
+
+    pub(crate) fn source_of(&self, triple: [Node; 3]) -> Option<&str> {
+        self.sources.iter().find(|(_, triples)| triples.contains(&triple)).map(|(name, _)| &**name)
+    }
+
     /// Drops the triples that are not legal RDF.
     pub fn retain_legal(&mut self) {
         self.triples.retain(|row| self.terms.is_legal([row[0], row[1], row[2]]));
@@ -124,7 +141,7 @@ impl Graph {
         let (mut terms, mut numbers) = (Dictionary::default(), vec![0; self.terms.len()]);
         nodes.into_iter().for_each(|node| numbers[node as usize] = terms.import(&self.terms, node));
         let cells = self.triples.into_cells().into_iter().map(|node| numbers[node as usize]);
-        Self { terms, triples: Table::from_cells(3, cells.collect()), ..self }
+        Self { terms, triples: Table::from_cells(3, cells.collect()), sources: Vec::new(), ..self }
     }
 
     /// For each term, whether it stands in a triple or in a triple term that does.

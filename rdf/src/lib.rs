@@ -21,7 +21,10 @@ mod write;
 pub use axioms::is_membership_property;
 pub use datatype::{Datatypes, UnknownDatatype};
 pub use dictionary::Dictionary;
-pub use entail::{Clash, ClashKind, Consistency, Entailment, Match, Mismatch};
+pub use entail::{
+    Clash, ClashKind, Consistency, Difference, Entailment, Match, Mismatch, Obstacle, Proof,
+    Reason, Step,
+};
 pub use graph::{GeneralizedTriple, Graph};
 pub use prefixes::Prefixes;
 pub use read::{BlankScope, Loader, ReadOptions, ReadReport};

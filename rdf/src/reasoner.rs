@@ -1,7 +1,7 @@
 use rdfhom_engine::rules::Allowance;
 use rdfhom_engine::{Budget, Node, Spent};
 
-use crate::entail::{self, Clash, Consistency, Entailment, Model, Purpose};
+use crate::entail::{self, Clash, Consistency, Difference, Entailment, Model, Purpose};
 use crate::{Datatypes, Graph, Regime};
 
 /// Decides entailment and consistency, and computes closures, under one regime.
@@ -28,6 +28,7 @@ pub struct Reasoner {
     pub(crate) allowance: Allowance,
     pub(crate) ignore_inconsistency: bool,
     pub(crate) same_as: bool,
+    pub(crate) explains: bool,
 }
 
 impl Reasoner {
@@ -40,6 +41,7 @@ impl Reasoner {
             allowance: Allowance::default(),
             ignore_inconsistency: false,
             same_as: false,
+            explains: false,
         }
     }
 
@@ -66,6 +68,22 @@ impl Reasoner {
     /// Whether `owl:sameAs` makes two terms one.
     pub fn with_same_as(self, same_as: bool) -> Self {
         Self { same_as, ..self }
+    }
+
+    /// Whether a yes or a clash comes with a [`Proof`](crate::Proof), and a no with its [`Obstacle`](crate::Obstacle)s.
+    pub fn with_explanations(self, explains: bool) -> Self {
+        Self { explains, ..self }
+    }
+
+    /// Whether verdicts come with explanations.
+    pub fn explains(&self) -> bool {
+        self.explains
+    }
+
+    /// The same limits and choices, under another regime.
+    #[doc(hidden)]
+    pub fn with_regime(self, regime: Regime) -> Self {
+        Self { regime, ..self }
     }
 
     /// The regime.
@@ -108,6 +126,31 @@ impl Reasoner {
     /// Whether `graph` has a model.
     pub fn check(&self, graph: impl Into<Graph>) -> Consistency {
         entail::check(self, graph.into()).unwrap_or_else(Consistency::Unknown)
+    }
+
+    /// What each graph says that the other does not entail.
+    pub fn diff(
+        &self,
+        a: impl Into<Graph>,
+        b: impl Into<Graph>,
+    ) -> Result<Difference, ReasoningError> {
+        let (a, b): (Graph, Graph) = (a.into(), b.into());
+        Difference::unentailed(self, [&a, &b], [a.clone(), b.clone()])
+    }
+
+    /// The parts of each graph that have no isomorphic copy in the other. The regime plays no part.
+    pub fn diff_up_to_isomorphism(
+        &self,
+        a: impl Into<Graph>,
+        b: impl Into<Graph>,
+    ) -> Result<Difference, Unknown> {
+        entail::isomorphism_difference(&a.into(), &b.into(), self.budget)
+    }
+
+    /// An equivalent subgraph from which no triple can be left out. Under simple entailment it is the
+    /// smallest: the lean graph, which is unique up to isomorphism.
+    pub fn core(&self, graph: impl Into<Graph>) -> Result<Graph, ReasoningError> {
+        entail::core(self, graph.into())
     }
 
     /// The graph and all that follows from it, as far as that is legal RDF.

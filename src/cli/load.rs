@@ -31,7 +31,18 @@ impl Session {
 
     /// Reads and merges data files and files of rules.
     pub(crate) fn load_with_rules(&self, paths: &[PathBuf], rules: &[PathBuf]) -> Result<Loaded> {
-        let options = self.read_options();
+        self.load_premise(paths, rules, false)
+    }
+
+    /// The same, and if there are to be `proofs`, remembers which file states each triple.
+    pub(crate) fn load_premise(
+        &self,
+        paths: &[PathBuf],
+        rules: &[PathBuf],
+        proofs: bool,
+    ) -> Result<Loaded> {
+        let mut options = self.read_options();
+        options.keep_sources = proofs;
         self.console
             .phase("load", || self.read(Reader::new(options.clone()), paths, rules, &options))
     }

@@ -7,6 +7,7 @@ mod deliver;
 mod load;
 mod options;
 mod output;
+mod proof;
 mod report;
 mod session;
 mod status;

@@ -60,18 +60,24 @@ impl Report {
     ) -> Self {
         let mut report = Self::new(json, "inconsistent", status).with_prefixes(prefixes);
         let as_json = |clash: &Clash| {
-            json!({
+            let mut object = json!({
                 "kind": clash.kind.code(),
                 "message": clash.kind.to_string(),
             "subject": clash.subject,
                 "triples": triples_json(&clash.triples),
-                "context": triples_json(&clash.context),
-            })
+                "context": triples_json(&clash.context), });
+            if let Some(proof) = &clash.proof {
+                object["proof"] = crate::proof::proof_json(proof);
+            }
+            object
         };
         report.field("clashes", || clashes.iter().map(as_json).collect());
         report.list(1, clashes, |report, clash| {
             let subject = clash.subject.as_ref().map(|subject| format!(" {subject}"));
             report.line(1, format_args!("{}:{}", clash.kind, subject.unwrap_or_default()));
+            if let Some(proof) = &clash.proof {
+                return report.proof(2, proof);
+            }
             report.triples(2, &clash.triples);
             if !clash.context.is_empty() {
                 report.line(1, "which comes from:");

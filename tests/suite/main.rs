@@ -4,6 +4,7 @@
 
 mod cli;
 mod cogxml;
+mod comparing;
 mod fidelity;
 mod manual;
 mod ontologies;

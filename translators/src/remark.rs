@@ -24,6 +24,10 @@ pub enum Remark {
     QueriesAlone(String),
     /// A query gives this relation this many arguments, and the data never does.
     UnknownArity(String, usize),
+    /// Projection gave the verdict, and RDF, in which proofs are made, cannot follow it all.
+    NoProof,
+    /// Rules and constraints were applied, but are not themselves compared.
+    RulesNotCompared,
 }
 
 impl Remark {
@@ -36,6 +40,8 @@ impl Remark {
                 | Self::FactsAlone
                 | Self::NoNamedGraphs(_)
                 | Self::QueriesAlone(_)
+                | Self::NoProof
+                | Self::RulesNotCompared
         )
     }
 }
@@ -53,6 +59,8 @@ Self::UnknownName(name, Some(nearest)) => write!(f, "the data never mentions <{n
 Self::NoNamedGraphs(query) => write!(f, "{query}: all graphs are merged, so FROM is ignored and GRAPH matches nothing; --graph picks one"),
             Self::QueriesAlone(file) => write!(f, "{file}: its facts and rules play no part in its queries; give it as data too, or with --rules"),
             Self::UnknownArity(name, arity) => write!(f, "the data never has <{name}> with {arity} arguments"),
+            Self::NoProof => f.write_str("a proof is missing, for RDF cannot say all that projection used"),
+            Self::RulesNotCompared => f.write_str("compared facts and vocabularies, but not the rules, constraints and queries"),
             Self::Terminates => f.write_str("the rules are weakly acyclic, so termination is guaranteed"),
             Self::MayNotTerminate(rule) => {
                 write!(f, "the rule {rule} is not weakly acyclic, so termination is not guaranteed; it runs under a limit")

@@ -5,7 +5,7 @@ use std::fmt;
 use hashbrown::HashMap;
 use rdfhom_engine::Node;
 
-use super::Model;
+use super::{Model, Proof};
 use crate::GeneralizedTriple;
 use crate::vocab::{RANGE, SUB_CLASS_OF, TYPE};
 
@@ -21,12 +21,14 @@ pub struct Clash {
     pub triples: Vec<GeneralizedTriple>,
     /// Triples that show how a term in the clash came by its type, where a range gave it.
     pub context: Vec<GeneralizedTriple>,
+    /// Why the triples hold, if the reasoner was asked to explain.
+    pub proof: Option<Proof>,
 }
 
 impl Clash {
     #[doc(hidden)]
     pub fn new(kind: ClashKind, subject: Option<String>, triples: Vec<GeneralizedTriple>) -> Self {
-        Self { kind, subject, triples, context: Vec::new() }
+        Self { kind, subject, triples, context: Vec::new(), proof: None }
     }
 }
 
@@ -141,6 +143,12 @@ impl Model<'_> {
             })
         };
         let describe = |conflict: &Conflict| Clash {
+            proof: self.trace.as_ref().map(|trace| {
+                trace.prove(
+                    &self.graph,
+                    &Vec::from_iter(conflict.triples.iter().map(|&triple| [triple; 2])),
+                )
+            }),
             kind: conflict.kind,
             subject: conflict.subject.clone(),
             triples: conflict.triples.iter().map(|&triple| terms.generalized(triple)).collect(),

@@ -5,6 +5,7 @@ use rdfhom_engine::{Node, Table};
 
 use super::Model;
 use super::clash::{ClashKind, Conflict};
+use super::trace::Why;
 use crate::vocab::{SAME_AS, TERMS};
 use crate::{Graph, Kind};
 
@@ -19,9 +20,9 @@ impl Model<'_> {
         self.values.region(node).is_some() || self.values.space(node).is_some()
     }
 
-    /// Makes two terms one, unless they are known to differ.
-    pub(crate) fn equate(&mut self, a: Node, b: Node) {
-        let (a, b) = (self.representative(a), self.representative(b));
+    /// Makes two terms one, unless they are known to differ. A trace must already know why.
+    pub(crate) fn equate(&mut self, first: Node, second: Node) {
+        let (a, b) = (self.representative(first), self.representative(second));
         let synonym = |node| {
             self.values.synonyms.iter().find(|pair| pair.1 == node).map_or(node, |pair| pair.0)
         };
@@ -29,13 +30,19 @@ impl Model<'_> {
         if [a, b].into_iter().all(|node| self.is_rigid(node) || is_named(node))
             && synonym(a) != synonym(b)
         {
-            let conflict =
-                Conflict::new(ClashKind::DistinctButEqual, vec![[a.min(b), SAME_AS, a.max(b)]]);
-            if !self.conflicts.iter().rev().take(64).any(|other| *other == conflict) {
-                self.report(conflict);
+            let (triple, mirrored) = ([a, SAME_AS, b], [b, SAME_AS, a]);
+            self.record(|trace| trace.refuse([first, second], triple));
+            if !self
+                .conflicts
+                .iter()
+                .rev()
+                .take(64)
+                .any(|other| other.triples == [triple] || other.triples == [mirrored])
+            {
+                self.report(Conflict::new(ClashKind::DistinctButEqual, vec![triple]));
             }
         } else {
-            self.merge(a, b);
+            self.merge(first, second);
         }
     }
 
@@ -49,15 +56,24 @@ impl Model<'_> {
     /// Makes two terms one. The one that the rules or the datatypes know by name stays.
     pub(super) fn merge(&mut self, a: Node, b: Node) {
         let mut equalities = std::mem::take(&mut self.equalities);
-        self.stale |= equalities
-            .merge(a, b, |node| (!self.is_rigid(node), self.graph.terms.kind(node) == Kind::Blank));
+        if equalities
+            .merge(a, b, |node| (!self.is_rigid(node), self.graph.terms.kind(node) == Kind::Blank))
+        {
+            self.stale = true;
+            self.record(|trace| trace.merge([a, b]));
+        }
         self.equalities = equalities;
     }
 
     pub(super) fn merge_same_as(&mut self) {
         let same_as = self.representative(SAME_AS);
         let links = self.graph.rows().iter().filter(|triple| triple[1] == same_as).copied();
-        links.collect::<Vec<_>>().into_iter().for_each(|[a, _, b]| self.equate(a, b));
+        for link @ [a, _, b] in links.collect::<Vec<_>>() {
+            self.record(|trace| {
+                trace.equate([a, b], Why::Pattern("same-as"), &[link], &[[same_as, SAME_AS]])
+            });
+            self.equate(a, b);
+        }
     }
 
     /// Replaces each merged term by its representative.
@@ -70,20 +86,39 @@ impl Model<'_> {
             for (node, parts) in self.graph.terms.triple_terms().collect::<Vec<_>>() {
                 let first =
                     *by_parts.entry(parts.map(|part| self.representative(part))).or_insert(node);
+                let others = self.graph.terms.parts(first).unwrap_or(parts);
+                self.record(|trace| {
+                    trace.equate(
+                        [first, node],
+                        Why::Pattern("same-parts"),
+                        &[],
+                        &[0, 1, 2].map(|at| [others[at], parts[at]]),
+                    )
+                });
                 self.merge(first, node);
             }
         }
         let images: Vec<Node> =
             self.graph.terms.nodes().map(|node| self.representative(node)).collect();
+        self.record_rewriting();
         let mut cells = std::mem::replace(&mut self.graph.triples, Table::new(3)).into_cells();
         cells.iter_mut().for_each(|node| *node = images[*node as usize]);
         self.graph.triples = Table::from_cells(3, cells);
+    }
+
+    fn record_rewriting(&mut self) {
+        if let Some(trace) = &mut self.trace {
+            for &triple in self.graph.rows() {
+                trace.rewrite(triple, triple.map(|node| self.equalities.representative(node)));
+            }
+        }
     }
 
     /// The rules know the RDFS vocabulary by number, so a vocabulary term that was merged into another
     /// term lives on, and the two share all their triples.
     pub(super) fn share_with_vocabulary(&mut self) {
         if (0..TERMS.len() as Node).any(|node| self.representative(node) != node) {
+            self.record_rewriting();
             let cells =
                 self.graph.rows().as_flattened().iter().map(|&node| self.representative(node));
             let rewritten = Table::from_cells(3, cells.collect());
@@ -113,6 +148,9 @@ impl Model<'_> {
                 [0, 1, 2].map(|i| classes.get(&triple[i]).map_or(&triple[i..=i], |c| c));
             for (&s, &p) in subjects.iter().flat_map(|s| predicates.iter().map(move |p| (s, p))) {
                 copies.extend(objects.iter().map(|&o| [s, p, o]));
+                if let Some(trace) = &mut self.trace {
+                    objects.iter().for_each(|&o| trace.rewrite(*triple, [s, p, o]));
+                }
             }
         }
         self.graph.triples.merge(&Table::from_rows(copies));

@@ -4,6 +4,7 @@ use bitvec::vec::BitVec;
 use rdfhom_engine::{Node, Table};
 
 use super::Model;
+use super::trace::Why;
 use crate::datatype::Region;
 use crate::vocab::*;
 use crate::{Graph, Kind, Regime, is_membership_property};
@@ -23,9 +24,10 @@ impl Model<'_> {
             axioms.extend(
                 self.values.datatypes.iter().map(|&(datatype, _)| [datatype, TYPE, DATATYPE]),
             );
-            // These follow, but stating them spares the closure a second pass over the data.
+            // These follow, but stating them spares the tuned closure a second pass over the data.
             let implied: Vec<_> = axioms
                 .iter()
+                .filter(|_| self.trace.is_none())
                 .filter_map(|&[subject, predicate, class]| match (predicate, class) {
                     (TYPE, DATATYPE) => Some([subject, SUB_CLASS_OF, LITERAL]),
                     (TYPE, MEMBERSHIP_PROPERTY) => Some([subject, SUB_PROPERTY_OF, MEMBER]),
@@ -55,6 +57,27 @@ impl Model<'_> {
             self.values
                 .region(node)
                 .inspect(|region| types[region.index()].iter().for_each(|&class| add(class)));
+        }
+        if let Some(trace) = &mut self.trace {
+            axioms.iter().for_each(|&axiom| {
+                trace.derive(
+                    axiom,
+                    if axiom[1..] == [TYPE, DATATYPE] { Why::Pattern("rdfs1") } else { Why::Axiom },
+                    &[],
+                )
+            });
+            self.graph.rows().iter().chain(&axioms).for_each(|&triple| {
+                trace.derive([triple[1], TYPE, PROPERTY], Why::Pattern("rdfD2"), &[triple])
+            });
+            let name = |class| match class {
+                PROPERTY => "triple-term",
+                RESOURCE => "rdfs4",
+                PROPOSITION => "rdfs14",
+                _ => "rdfD1",
+            };
+            typings
+                .iter()
+                .for_each(|&typing| trace.derive(typing, Why::Pattern(name(typing[2])), &[]));
         }
         let mut added = Table::from_rows(typings);
         added.merge(&Table::from_rows(axioms));

@@ -2,11 +2,16 @@
 
 mod cases;
 mod clash;
+mod compare;
 mod equality;
+mod explain;
 mod given;
+mod lean;
 mod model;
+mod proof;
 mod question;
 mod spaces;
+mod trace;
 mod user;
 mod values;
 mod verdict;
@@ -16,14 +21,41 @@ use rdfhom_engine::{Matching, Node, Problem, Target};
 
 use self::cases::Cases;
 pub use self::clash::{Clash, ClashKind};
+pub use self::compare::Difference;
+pub(crate) use self::compare::{isomorphism_difference, unentailed};
+pub(crate) use self::lean::core;
 pub(crate) use self::model::{Model, Purpose};
+pub use self::proof::{Proof, Reason, Step};
 use self::question::Question;
-pub use self::verdict::{Consistency, Entailment, Match, Mismatch};
+pub use self::verdict::{Consistency, Entailment, Match, Mismatch, Obstacle};
 use crate::{Graph, Reasoner, Unknown};
 
+/// A trace is costly, so it is made in a second run, once it is known that there is something to prove.
 pub(crate) fn check(reasoner: &Reasoner, graph: Graph) -> Result<Consistency, Unknown> {
+    let copy = reasoner.explains.then(|| graph.clone());
+    match (check_for(Purpose::Entailment, reasoner, graph)?, copy) {
+        (Consistency::Inconsistent(_), Some(graph)) => check_for(Purpose::Proof, reasoner, graph),
+        (verdict, _) => Ok(verdict),
+    }
+}
+
+pub(crate) fn entails(
+    reasoner: &Reasoner,
+    premise: Graph,
+    conclusion: &Graph,
+) -> Result<Entailment, Unknown> {
+    let copy = reasoner.explains.then(|| premise.clone());
+    match (entails_for(Purpose::Entailment, reasoner, premise, conclusion)?, copy) {
+        (Entailment::Entailed(_) | Entailment::Inconsistent(_), Some(premise)) => {
+            entails_for(Purpose::Proof, reasoner, premise, conclusion)
+        }
+        (verdict, _) => Ok(verdict),
+    }
+}
+
+fn check_for(purpose: Purpose, reasoner: &Reasoner, graph: Graph) -> Result<Consistency, Unknown> {
     let reasoner = reasoner.clone().with_inconsistency_ignored(false);
-    let mut model = Model::new(&reasoner, graph, &[], Purpose::Entailment);
+    let mut model = Model::new(&reasoner, graph, &[], purpose);
     model.settle()?;
     if model.finished().is_ok() {
         model.check_constraints(true)?;
@@ -34,13 +66,14 @@ pub(crate) fn check(reasoner: &Reasoner, graph: Graph) -> Result<Consistency, Un
     }
 }
 
-pub(crate) fn entails(
+fn entails_for(
+    purpose: Purpose,
     reasoner: &Reasoner,
     mut premise: Graph,
     conclusion: &Graph,
 ) -> Result<Entailment, Unknown> {
     let question = Question::new(conclusion, &mut premise.terms);
-    let mut model = Model::new(reasoner, premise, &question.terms(), Purpose::Entailment);
+    let mut model = Model::new(reasoner, premise, &question.terms(), purpose);
     model.settle()?;
     if let Some(clashes) = clashes(&model)? {
         return Ok(Entailment::Inconsistent(clashes));
@@ -68,7 +101,12 @@ pub(crate) fn entails(
         _ => {
             let components =
                 matching.unmatched.iter().map(|atoms| question.triples(atoms)).collect();
-            Entailment::NotEntailed(Mismatch { components })
+            let obstacles = if reasoner.explains {
+                explain::obstacles(&model, &question, &matching.unmatched)
+            } else {
+                Vec::new()
+            };
+            Entailment::NotEntailed(Mismatch { components, obstacles })
         }
     })
 }
@@ -109,5 +147,6 @@ fn describe(model: &Model, question: &Question, images: &[Node]) -> Match {
     Match {
         mapping: question.variables.par_iter().zip(images).filter_map(pair).collect(),
         by_cases: false,
+        proof: explain::proof(model, question, images),
     }
 }

@@ -8,6 +8,7 @@ use rdfhom_engine::{Equalities, Node};
 
 use super::clash::{ClashKind, Conflict};
 use super::given::uses_rdf_12;
+use super::trace::{Trace, Why};
 use super::values::Values;
 use crate::datatype::Space;
 use crate::rules::Rules;
@@ -18,6 +19,8 @@ use crate::{Datatypes, Graph, Reasoner, Regime, Unknown, closure};
 pub(crate) enum Purpose {
     /// To be matched against: one term stands for each value, and unnamed values have witnesses.
     Entailment,
+    /// The same, with a record of how each triple came about.
+    Proof,
     /// To be written out: each literal keeps its spelling, and there are no witnesses.
     Closure,
 }
@@ -45,6 +48,8 @@ pub(crate) struct Model<'a> {
 
     /// The rule that kept firing, if the allowance ran out. All triples still follow.
     pub unfinished: Option<String>,
+    /// How each triple came about, if proofs are wanted.
+    pub(super) trace: Option<Box<Trace>>,
 }
 
 impl<'a> Model<'a> {
@@ -59,6 +64,7 @@ impl<'a> Model<'a> {
             std::mem::take(&mut graph.rules).unwrap_or_default().import(&mut graph.terms);
         let mut model = Self {
             reasoner,
+            trace: (purpose == Purpose::Proof).then(|| Trace::new(graph.rows()).into()),
             graph,
             values: Values::default(),
             rules,
@@ -92,7 +98,7 @@ impl<'a> Model<'a> {
         }
         let terms = &mut self.graph.terms;
         self.values = Values::new(recognized, terms);
-        let wants_witnesses = has_axioms && purpose == Purpose::Entailment;
+        let wants_witnesses = has_axioms && purpose != Purpose::Closure;
         let witnesses =
             if wants_witnesses { self.values.witnesses(recognized, terms) } else { Vec::new() };
         used.resize(terms.len(), false);
@@ -108,10 +114,11 @@ impl<'a> Model<'a> {
         if has_axioms {
             self.add_axioms(used, &stated, rdf_12);
         }
-        if purpose == Purpose::Entailment {
-            std::mem::take(&mut self.values.synonyms)
-                .into_iter()
-                .for_each(|(a, b)| self.merge(a, b));
+        if purpose != Purpose::Closure {
+            for (a, b) in std::mem::take(&mut self.values.synonyms) {
+                self.record(|trace| trace.equate([a, b], Why::Pattern("same-value"), &[], &[]));
+                self.merge(a, b);
+            }
         }
     }
 
@@ -121,7 +128,7 @@ impl<'a> Model<'a> {
         loop {
             budget.check()?;
             self.rewrite_merged();
-            if regime.has_schema() {
+            if regime.has_schema() && self.trace.is_none() {
                 closure::close(
                     &mut self.graph.triples,
                     self.graph.terms.len(),
@@ -145,6 +152,14 @@ impl<'a> Model<'a> {
                 self.rewrite_merged();
                 return self.check_constraints(false);
             }
+        }
+    }
+
+    /// Lets `write` add to the trace, if there is one.
+    #[inline]
+    pub(super) fn record(&mut self, write: impl FnOnce(&mut Trace)) {
+        if let Some(trace) = &mut self.trace {
+            write(trace);
         }
     }
 

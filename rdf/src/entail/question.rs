@@ -1,6 +1,7 @@
 //! A conclusion as a pattern for the solver.
 
 use bitvec::vec::BitVec;
+use hashbrown::HashSet;
 use rdfhom_engine::{Arg, Node, Pattern, Var};
 
 use crate::rules::{TRIPLE_TERMS, TRIPLES};
@@ -65,6 +66,26 @@ impl<'a> Question<'a> {
             }
         }
         pattern
+    }
+
+    /// The atoms of `pattern` for the triples at `positions`, with those of their triple terms.
+    pub(crate) fn atoms_for(&self, pattern: &Pattern, positions: &[u32]) -> Vec<u32> {
+        let (mut atoms, rows) = (positions.to_vec(), self.graph.len() as u32);
+        if pattern.len() as u32 > rows {
+            let mut vars: HashSet<Var> =
+                positions.iter().flat_map(|&atom| pattern.atom(atom).vars()).collect();
+            // An inner triple term comes before the one that holds it.
+            for (number, atom) in
+                (rows..pattern.len() as u32).rev().map(|number| (number, pattern.atom(number)))
+            {
+                if atom.vars().next().is_some_and(|whole| vars.contains(&whole)) {
+                    vars.extend(atom.vars());
+                    atoms.push(number);
+                }
+            }
+            atoms.sort_unstable();
+        }
+        atoms
     }
 
     /// The triples among `atoms` of the pattern.

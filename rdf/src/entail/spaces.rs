@@ -5,6 +5,7 @@ use rdfhom_engine::{Node, Table};
 
 use super::Model;
 use super::clash::{ClashKind, Conflict};
+use super::trace::Why;
 use crate::datatype::Space;
 use crate::vocab::{SUB_CLASS_OF, TYPE};
 
@@ -23,19 +24,36 @@ impl Model<'_> {
                     self.values.region(term).is_none_or(|region| !space.includes(region.space()))
                 })
         };
-        let typings: Vec<[Node; 3]> =
-            self.graph.rows().par_iter().copied().filter(is_news).collect();
+        let all: Vec<[Node; 3]> = self.graph.rows().par_iter().copied().filter(is_news).collect();
         let mut implied = Vec::new();
         self.open.clear();
-        for typings in typings.chunk_by(|a, b| a[0] == b[0]) {
+        for typings in all.chunk_by(|a, b| a[0] == b[0]) {
             let term = typings[0][0];
             match self.possible_values(typings) {
                 Err(conflict) => self.report(conflict),
                 Ok(values) => {
+                    let (start, is_assumed) = (implied.len(), self.assumed.contains_key(&term));
                     implied.extend(self.values.types_of(values).map(|class| [term, TYPE, class]));
+                    let why = |name| Why::Pattern(if is_assumed { "case" } else { name });
+                    self.record(|trace| {
+                        implied[start..]
+                            .iter()
+                            .for_each(|&typing| trace.derive(typing, why("value-space"), typings))
+                    });
                     if let Some(region) = values.only_value() {
                         let constant = *self.values.constants.entry(region).or_insert(term);
-                        self.merge(constant, term);
+                        let other = self.representative(constant);
+                        let premises = || {
+                            all.iter()
+                                .filter(|typing| typing[0] == other)
+                                .chain(typings)
+                                .copied()
+                                .collect::<Vec<_>>()
+                        };
+                        self.record(|trace| {
+                            trace.equate([other, term], why("only-value"), &premises(), &[])
+                        });
+                        self.merge(other, term);
                     } else if !self.values.cells.iter().any(|cell| cell.includes(values)) {
                         self.open.push((term, values));
                     }

@@ -1,20 +1,20 @@
 //! User rules and constraints in a model.
 
-use rdfhom_engine::rules::{Allowance, Chase, Stop};
+use rdfhom_engine::rules::{Allowance, Chase, Rule, Stop};
 use rdfhom_engine::{Node, Table, Target};
 
-use super::Model;
 use super::clash::{ClashKind, Conflict};
+use super::{Model, Reason};
 use crate::Unknown;
 use crate::rules::TRIPLES;
 
 impl Model<'_> {
     /// Applies the user's rules and the regime's patterns together, to triples that are closed
-    /// under the patterns already.
+    /// under the patterns already, unless there is a trace.
     pub(super) fn chase(&mut self) -> Result<(), Unknown> {
         let regime = self.reasoner.regime;
         let user = self.rules.map_nodes(|node| self.representative(node));
-        if user.rules.is_empty() {
+        if user.rules.is_empty() && self.trace.is_none() {
             return Ok(());
         }
         let endless = user.endless_rule_under(regime, self.graph.rows());
@@ -24,9 +24,31 @@ impl Model<'_> {
 
         let [quoted, same] = self.side_tables(user.uses_same());
         let tables = vec![std::mem::replace(&mut self.graph.triples, Table::new(3)), quoted, same];
+        let replaced: Vec<_> =
+            self.rules.rules.iter().map(|rule| self.replaced_constants(rule)).collect();
+        let satisfied_from = if self.trace.is_some() { rules.len() } else { user.rules.len() };
+        let mut observer = self.trace.as_mut().map(|trace| {
+            let reason = |(rule, number): (&Rule, usize)| {
+                if number < replaced.len() {
+                    Reason::Rule(rule.name.clone())
+                } else {
+                    Reason::Pattern(rule.name.clone())
+                }
+            };
+            trace.rules = rules.iter().zip(0..).map(reason).collect();
+            |number: usize, images: &[Node]| {
+                trace.apply(
+                    number,
+                    &rules[number],
+                    images,
+                    replaced.get(number).map_or(&[], |pairs| pairs),
+                )
+            }
+        });
         let chase = Chase::new(&rules, tables)
             .with_budget(self.reasoner.budget)
-            .with_satisfied_from(user.rules.len());
+            .with_satisfied_from(satisfied_from)
+            .with_observer(observer.as_mut().map(|observer| observer as _));
         let mut unlimited = Allowance::UNLIMITED;
         let allowance = if endless.is_some() { &mut self.allowance } else { &mut unlimited };
         let (mut tables, stop) =
@@ -39,6 +61,18 @@ impl Model<'_> {
         }
         self.report_ill_typed();
         Ok(())
+    }
+
+    /// Each constant of `rule` that was merged into another term, with that term.
+    fn replaced_constants(&self, rule: &Rule) -> Vec<[Node; 2]> {
+        let args = rule
+            .body
+            .atoms()
+            .chain(rule.head.atoms())
+            .flat_map(|atom| atom.args)
+            .chain(rule.equalities.as_flattened());
+        let pairs = args.filter_map(|arg| arg.node()).map(|node| [node, self.representative(node)]);
+        pairs.filter(|[node, representative]| node != representative).collect()
     }
 
     /// The relations beside that of the triples: the triple terms and, if asked for, identity.

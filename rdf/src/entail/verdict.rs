@@ -1,6 +1,6 @@
 use oxrdf::{BlankNode, Term};
 
-use super::Clash;
+use super::{Clash, Proof};
 use crate::{GeneralizedTriple, Unknown};
 
 /// Whether a premise entails a conclusion.
@@ -32,12 +32,14 @@ pub struct Match {
     pub mapping: Vec<(BlankNode, Term)>,
     /// Whether the images depend on which value some term has. The mapping is then that of one case.
     pub by_cases: bool,
+    /// Why the image of each triple holds, if the reasoner was asked to explain.
+    pub proof: Option<Proof>,
 }
 
 impl Match {
     #[doc(hidden)]
     pub fn new(mapping: Vec<(BlankNode, Term)>) -> Self {
-        Self { mapping, by_cases: false }
+        Self { mapping, by_cases: false, proof: None }
     }
 }
 
@@ -47,12 +49,31 @@ impl Match {
 pub struct Mismatch {
     /// Each is a ground triple, or triples that blank nodes connect and that cannot match together.
     pub components: Vec<Vec<GeneralizedTriple>>,
+    /// If the reasoner was asked to explain, for each component the part of it that is to blame.
+    pub obstacles: Vec<Obstacle>,
+}
+
+/// Some triples of a conclusion that cannot match together.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Obstacle {
+    /// The triples.
+    pub triples: Vec<GeneralizedTriple>,
+    /// Whether they would match without any one of them. If not, narrowing took too long.
+    pub is_minimal: bool,
+}
+
+impl Obstacle {
+    #[doc(hidden)]
+    pub fn new(triples: Vec<GeneralizedTriple>, is_minimal: bool) -> Self {
+        Self { triples, is_minimal }
+    }
 }
 
 impl Mismatch {
     #[doc(hidden)]
     pub fn new(components: Vec<Vec<GeneralizedTriple>>) -> Self {
-        Self { components }
+        Self { components, obstacles: Vec::new() }
     }
 }
 

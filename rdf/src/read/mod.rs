@@ -32,6 +32,8 @@ pub struct ReadOptions {
     pub graph: Option<String>,
     /// Whether bad statements are skipped and counted, instead of ending the reading.
     pub skip_invalid: bool,
+    /// Whether to remember which input states each triple, so that a proof can name it.
+    pub keep_sources: bool,
 }
 
 /// What a user may want to know about a file that was read.
@@ -122,6 +124,7 @@ pub struct Loader {
     triples: Vec<[Node; 3]>,
     prefixes: Prefixes,
     rules: Rules,
+    sources: Vec<(String, Table)>,
 }
 
 impl Loader {
@@ -132,11 +135,16 @@ impl Loader {
         syntax: Syntax,
         options: &ReadOptions,
     ) -> Result<ReadReport, InputError> {
-        if syntax.is_line_based() {
+        let (name, start) = (input.name().to_owned(), self.triples.len());
+        let report = if syntax.is_line_based() {
             self.read_lines(input, syntax, options)
         } else {
             self.read_whole(input, syntax, options)
-        }
+        };
+        self.sources.extend(
+            options.keep_sources.then(|| (name, Table::from_rows(self.triples[start..].to_vec()))),
+        );
+        report
     }
 
     /// Adds a graph, as one more document.
@@ -145,14 +153,27 @@ impl Loader {
         graph.rules().inspect(|rules| self.rules.extend(rules));
         if self.triples.is_empty() {
             self.triples = graph.rows().to_vec();
-            self.terms = graph.terms;
+            (self.terms, self.sources) = (graph.terms, graph.sources);
             return;
         }
         let mut scope = BlankScope::new(&self.terms);
         let number = |node| scope.intern_text(&mut self.terms, graph.terms.text(node));
         let nodes: Vec<Node> = graph.terms.nodes().map(number).collect();
-        self.triples
-            .extend(graph.rows().iter().map(|triple| triple.map(|node| nodes[node as usize])));
+        let renumbered = |triples: &Table| {
+            Vec::from_iter(
+                triples
+                    .as_rows()
+                    .iter()
+                    .map(|triple: &[Node; 3]| triple.map(|node| nodes[node as usize])),
+            )
+        };
+        self.triples.extend(renumbered(&graph.triples));
+        self.sources.extend(
+            graph
+                .sources
+                .iter()
+                .map(|(name, triples)| (name.clone(), Table::from_rows(renumbered(triples)))),
+        );
     }
 
     /// How many rules and constraints have been read.
@@ -165,6 +186,7 @@ impl Loader {
         let mut graph =
             Graph::from_parts(self.terms, Table::from_rows(self.triples), self.prefixes);
         graph.add_rules(&self.rules);
+        graph.sources = self.sources;
         graph
     }
 

@@ -1,7 +1,9 @@
 //! The RDF crate from outside: each fast path against a plain one, and semantics by example.
 
 mod closure;
+mod compare;
 mod loader;
+mod proofs;
 mod semantics;
 mod writers;
 

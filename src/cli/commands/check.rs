@@ -16,15 +16,20 @@ pub(crate) struct Check {
     /// The files, which are merged
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
+    /// Prove the triples of each clash
+    #[arg(long)]
+    explain: bool,
     #[command(flatten)]
     reasoning: ReasoningOptions,
 }
 
 impl Check {
     pub(super) fn run(self, session: &Session) -> Result<Status> {
-        let knowledge = session.load_with_rules(&self.files, &self.reasoning.rules)?.knowledge;
+        let knowledge =
+            session.load_premise(&self.files, &self.reasoning.rules, self.explain)?.knowledge;
         let (prefixes, json) = (knowledge.prefixes(), session.options.json);
-        let reasoner = self.reasoning.reasoner(session, Regime::Rdfs);
+        let reasoner =
+            self.reasoning.reasoner(session, Regime::Rdfs).with_explanations(self.explain);
         session.answer(
             match session.remarking("reason", |remarks| knowledge.check(&reasoner, remarks)) {
                 Consistency::Consistent => Report::new(json, "consistent", Status::Yes),

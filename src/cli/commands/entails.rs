@@ -2,9 +2,11 @@ use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 use clap::Args;
-use rdfhom::{Entailment, Match, Mismatch, ReasoningError, Regime};
+use rdfhom::{Entailment, Match, Mismatch, Obstacle, ReasoningError, Regime};
+use serde_json::json;
 
 use crate::options::ReasoningOptions;
+use crate::proof::proof_json;
 use crate::report::{Report, triples_json};
 use crate::session::Session;
 use crate::status::Status;
@@ -17,6 +19,9 @@ pub(crate) struct Entails {
     /// The premises, which are merged, and then the conclusion
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
+    /// Prove a yes, and narrow a no to the fewest triples that cannot match together
+    #[arg(long)]
+    explain: bool,
     #[command(flatten)]
     reasoning: ReasoningOptions,
     #[command(flatten)]
@@ -29,14 +34,15 @@ impl Entails {
         let Some((conclusion, premises @ [_, ..])) = self.files.split_last() else {
             bail!("entails needs at least one premise and a conclusion");
         };
-        let premise = session.load_with_rules(premises, &self.reasoning.rules)?;
+        let premise = session.load_premise(premises, &self.reasoning.rules, self.explain)?;
         let conclusion = session.load_question(conclusion, &premise)?;
         session.compare_bases(&premise, &conclusion);
         if conclusion.knowledge.rdf().is_some_and(|graph| graph.is_empty()) {
             session.console.warn("the conclusion states no facts, so anything entails it");
         }
         let prefixes = conclusion.knowledge.prefixes().merged(&premise.knowledge.prefixes());
-        let reasoner = self.reasoning.reasoner(session, Regime::Rdfs);
+        let reasoner =
+            self.reasoning.reasoner(session, Regime::Rdfs).with_explanations(self.explain);
         let json = session.options.json;
         let start = |verdict, status| Report::new(json, verdict, status).with_prefixes(&prefixes);
         let kept =
@@ -70,14 +76,25 @@ fn show_match(mut report: Report, found: &Match) -> Report {
     report.list(1, &found.mapping, |report, (blank, image)| {
         report.line(1, format_args!("{blank} -> {}", report.term(image)));
     });
+    if let Some(proof) = &found.proof {
+        report.field("proof", || proof_json(proof));
+        report.line(0, "because");
+        report.proof(1, proof);
+    }
     report
 }
 
 fn show_mismatch(mut report: Report, missing: &Mismatch) -> Report {
     report.field("unmatched", || triples_json(missing.components.iter().flatten()));
     report.field("components", || missing.components.iter().map(triples_json).collect());
+    let mut shown: Vec<_> = missing.components.iter().collect();
+    if !missing.obstacles.is_empty() {
+        let as_json = |obstacle: &Obstacle| json!({"triples": triples_json(&obstacle.triples), "minimal": obstacle.is_minimal});
+        report.field("obstacles", || missing.obstacles.iter().map(as_json).collect());
+        shown = missing.obstacles.iter().map(|obstacle| &obstacle.triples).collect();
+    }
     let (single, joint): (Vec<_>, Vec<_>) =
-        missing.components.iter().partition(|triples| triples.len() == 1);
+        shown.into_iter().partition(|triples| triples.len() == 1);
     if !single.is_empty() {
         report.line(1, "no match for:");
         report.list(2, &single, |report, triples| report.triples(2, triples));
@@ -86,5 +103,8 @@ fn show_mismatch(mut report: Report, missing: &Mismatch) -> Report {
         report.line(1, "no match for these together:");
         report.triples(2, triples);
     });
+    if missing.obstacles.iter().any(|obstacle| !obstacle.is_minimal) {
+        report.line(1, "narrowing took too long, so fewer of these may fail already");
+    }
     report
 }

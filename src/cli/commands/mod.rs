@@ -3,6 +3,8 @@
 mod check;
 mod completions;
 mod convert;
+mod core;
+mod diff;
 mod draw;
 mod entails;
 mod query;
@@ -21,6 +23,8 @@ pub(crate) enum Command {
     Saturate(saturate::Saturate),
     Convert(convert::Convert),
     Query(query::Query),
+    Diff(diff::Diff),
+    Core(core::Core),
     Draw(draw::Draw),
     Completions(completions::Completions),
 }
@@ -33,6 +37,8 @@ impl Command {
             Self::Saturate(command) => command.run(session),
             Self::Convert(command) => command.run(session),
             Self::Query(command) => command.run(session),
+            Self::Diff(command) => command.run(session),
+            Self::Core(command) => command.run(session),
             Self::Draw(command) => command.run(session),
             Self::Completions(command) => command.run(session),
         }

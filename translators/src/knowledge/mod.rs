@@ -1,12 +1,13 @@
 //! RDF and conceptual graphs side by side.
 
+mod compare;
 mod projection;
 mod query;
 mod reason;
 mod saturate;
 
 use rdfhom_engine::bg::KnowledgeBase;
-use rdfhom_rdf::{Graph, Loader, Prefixes, Regime, Syntax};
+use rdfhom_rdf::{Datatypes, Graph, Loader, Prefixes, Reasoner, Regime, Syntax};
 
 pub use self::query::{Answer, Answers, Query};
 use crate::back::{self, Purpose};
@@ -30,6 +31,8 @@ struct Document {
     base: KnowledgeBase,
     /// Whether it was given for its rules, which are then not restated as RDFS.
     only_rules: bool,
+    /// The name of its input, if that is kept for proofs.
+    source: Option<String>,
 }
 
 impl From<Graph> for Knowledge {
@@ -46,7 +49,15 @@ impl Knowledge {
     }
 
     pub fn add(&mut self, base: KnowledgeBase, only_rules: bool) {
-        self.documents.push(Document { base, only_rules });
+        self.documents.push(Document { base, only_rules, source: None });
+    }
+
+    /// Names the input of the knowledge base that was added last.
+    pub fn name_last(&mut self, source: Option<String>) {
+        self.documents
+            .last_mut()
+            .into_iter()
+            .for_each(|document| document.source.clone_from(&source));
     }
 
     pub fn names(&self) -> &Names {
@@ -153,6 +164,19 @@ impl Knowledge {
         }
     }
 
+    /// The reasoner under which RDF means what these conceptual graphs mean by projection.
+    fn in_rdf(sides: &[&Self], reasoner: &Reasoner) -> Reasoner {
+        let bases = || sides.iter().flat_map(|side| side.bases());
+        let (regime, datatypes) = match bases().find_map(crate::t3::reasoner_of) {
+            Some(spelled) => (spelled.regime(), spelled.datatypes()),
+            None if bases().filter_map(Translation::of).all(|via| via == Translation::Natural) => {
+                (Regime::RhoDf, Datatypes::ALL)
+            }
+            None => (Regime::Simple, Datatypes::ALL),
+        };
+        reasoner.clone().with_regime(regime).with_datatypes(datatypes)
+    }
+
     fn merge_in_rdf(
         self,
         purpose: impl Fn(&Document) -> Purpose,
@@ -160,7 +184,9 @@ impl Knowledge {
     ) -> Graph {
         let translate = |document: Document| {
             let purpose = purpose(&document);
-            back::to_rdf(document.base, &self.names, purpose, remarks)
+            let mut graph = back::to_rdf(document.base, &self.names, purpose, remarks);
+            document.source.inspect(|name| graph.set_source(name));
+            graph
         };
         let mut graphs: Vec<Graph> =
             self.rdf.into_iter().chain(self.documents.into_iter().map(translate)).collect();

@@ -1,11 +1,14 @@
 //! Entailment and consistency, by projection or in RDF.
 
+use std::collections::BTreeSet;
+use std::mem::discriminant;
+
 use oxrdf::BlankNode;
 use rdfhom_engine::bg::{self, KnowledgeBase, Misfit};
-use rdfhom_engine::{Arg, Node, Pattern, Problem};
+use rdfhom_engine::{Arg, Node, Pattern, Problem, narrow};
 use rdfhom_rdf::{
     BlankScope, Clash, ClashKind, Consistency, Dictionary, Entailment, Graph, Match, Mismatch,
-    Reasoner, Unknown,
+    Obstacle, Reasoner, Unknown,
 };
 
 use super::projection::{Projector, finished};
@@ -32,9 +35,23 @@ impl Knowledge {
         if by_projection(&[&self, &conclusion]) {
             remarks
                 .extend(conclusion.bases().any(says_more_than_facts).then_some(Remark::FactsAlone));
-            return self
-                .project(&conclusion, reasoner, remarks)
-                .unwrap_or_else(Entailment::Unknown);
+            let verdict =
+                self.project(&conclusion, reasoner, remarks).unwrap_or_else(Entailment::Unknown);
+            if !reasoner.explains()
+                || matches!(verdict, Entailment::NotEntailed(_) | Entailment::Unknown(_))
+            {
+                return verdict;
+            }
+            // Proofs speak of triples, so they are made in RDF. The verdict stays that of projection.
+            let reasoner = Self::in_rdf(&[&self, &conclusion], reasoner);
+            let conclusion = conclusion.merge_in_rdf(|_| Purpose::Question, &mut Vec::new());
+            let explained = reasoner.entails(self.into_premise(reasoner.regime()), conclusion);
+            return if discriminant(&explained) == discriminant(&verdict) {
+                explained
+            } else {
+                remarks.push(Remark::NoProof);
+                verdict
+            };
         }
         // What came from RDF goes back whole, so its schema is compared too.
         let purpose = |base: &KnowledgeBase| {
@@ -56,7 +73,13 @@ impl Knowledge {
             .flat_map(|base| base.misfits().into_iter().map(|misfit| describe(base, &misfit)))
             .collect();
         let verdict = if by_projection(&[&self]) {
-            self.check_by_projection(reasoner, remarks).unwrap_or_else(Consistency::Unknown)
+            let mut verdict =
+                self.check_by_projection(reasoner, remarks).unwrap_or_else(Consistency::Unknown);
+            if let (Consistency::Inconsistent(clashes), true) = (&mut verdict, reasoner.explains())
+            {
+                self.prove(clashes, reasoner, remarks);
+            }
+            verdict
         } else {
             reasoner.check(self.premise(reasoner, remarks))
         };
@@ -80,6 +103,31 @@ impl Knowledge {
             );
         }
         graph
+    }
+
+    /// Gives the `clashes` that projection found the proofs that RDF has for their triples.
+    fn prove(self, clashes: &mut [Clash], reasoner: &Reasoner, remarks: &mut Vec<Remark>) {
+        let reasoner = Self::in_rdf(&[&self], reasoner);
+        let Consistency::Inconsistent(mut proved) =
+            reasoner.check(self.into_premise(reasoner.regime()))
+        else {
+            return remarks.push(Remark::NoProof);
+        };
+        let sorted = |clash: &Clash| {
+            BTreeSet::from_iter(
+                clash.triples.iter().map(|triple| triple.each_ref().map(ToString::to_string)),
+            )
+        };
+        for clash in clashes.iter_mut() {
+            let same = proved.iter().position(|other| sorted(other) == sorted(clash));
+            let alike =
+                same.or_else(|| proved.iter().position(|other| other.subject == clash.subject));
+            if let Some(other) = alike.map(|at| proved.remove(at)) {
+                (clash.triples, clash.proof) = (other.triples, other.proof);
+            }
+        }
+        remarks
+            .extend(clashes.iter().any(|clash| clash.proof.is_none()).then_some(Remark::NoProof));
     }
 
     fn check_by_projection(
@@ -110,9 +158,11 @@ impl Knowledge {
         if !clashes.is_empty() && !reasoner.ignores_inconsistency() {
             return Ok(Entailment::Inconsistent(clashes));
         }
-        let matching = Problem::new(&saturation.pattern(&pattern), &saturation.target())
-            .with_budget(reasoner.budget())
-            .match_components();
+        let (asked, target) = (saturation.pattern(&pattern), saturation.target());
+        let ask = |pattern: &Pattern| {
+            Problem::new(pattern, &target).with_budget(reasoner.budget()).match_components()
+        };
+        let matching = ask(&asked);
         if matching.unmatched.is_empty() {
             let images = matching.images.iter().map(|&image| projector.terms.term(image));
             let found = Match::new(variables.into_iter().zip(images).collect());
@@ -125,11 +175,16 @@ impl Knowledge {
         finished(&saturation)?;
         let blanks: Vec<Node> =
             variables.iter().map(|blank| projector.terms.intern(blank.into())).collect();
-        let spell = |atoms: &Vec<u32>| {
+        let mut spell = |atoms: &Vec<u32>| {
             let atoms = atoms.iter().map(|&atom| pattern.atom(atom));
             atoms.flat_map(|atom| projector.spell(atom.relation, &atom.image(&blanks))).collect()
         };
-        Ok(Entailment::NotEntailed(Mismatch::new(matching.unmatched.iter().map(spell).collect())))
+        let mut mismatch = Mismatch::new(matching.unmatched.iter().map(&mut spell).collect());
+        for atoms in matching.unmatched.into_iter().filter(|_| reasoner.explains()) {
+            let narrowed = narrow(atoms, |atoms| ask(&asked.part(atoms).0).failing_part(atoms));
+            mismatch.obstacles.push(Obstacle::new(spell(&narrowed.members), narrowed.is_minimal));
+        }
+        Ok(Entailment::NotEntailed(mismatch))
     }
 }
 

@@ -1,0 +1,40 @@
+use std::path::PathBuf;
+
+use anyhow::{Result, bail};
+use clap::Args;
+use rdfhom::Regime;
+
+use crate::options::{ReasoningOptions, TargetFormat};
+use crate::report::Report;
+use crate::session::Session;
+use crate::status::Status;
+
+/// Write the smallest equivalent subgraph (default regime: simple)
+#[derive(Args)]
+#[command(after_help = "Example:\n  rdfhom core examples/shelf.ttl --to ttl")]
+pub(crate) struct Core {
+    /// The files, which are merged
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    #[command(flatten)]
+    format: TargetFormat,
+    #[command(flatten)]
+    reasoning: ReasoningOptions,
+}
+
+impl Core {
+    pub(super) fn run(self, session: &Session) -> Result<Status> {
+        if !self.reasoning.rules.is_empty() {
+            bail!("core applies no rules; saturate with them first");
+        }
+        let knowledge = session.load(&self.files)?.knowledge;
+        let (prefixes, reasoner) =
+            (knowledge.prefixes(), self.reasoning.reasoner(session, Regime::Simple));
+        match session.console.phase("reason", || knowledge.core(&reasoner)) {
+            Ok(core) => session.deliver_with(core, &self.format, &Default::default(), false),
+            Err(error) => {
+                session.answer_aside(Report::failure(session.options.json, &error, &prefixes))
+            }
+        }
+    }
+}

@@ -1,0 +1,78 @@
+use std::path::PathBuf;
+
+use anyhow::{Result, bail};
+use clap::Args;
+use rdfhom::Regime;
+
+use crate::options::ReasoningOptions;
+use crate::report::{Report, triples_json};
+use crate::session::Session;
+use crate::status::Status;
+
+/// Show what each of two files says that the other does not entail (default regime: simple)
+#[derive(Args)]
+#[command(after_help = "Example:\n  rdfhom diff examples/shelf.ttl examples/shelf-revised.ttl")]
+pub(crate) struct Diff {
+    /// The first file
+    a: PathBuf,
+    /// The second file
+    b: PathBuf,
+    /// Demand the same graph, but for the labels of blank nodes
+    #[arg(long)]
+    isomorphic: bool,
+    #[command(flatten)]
+    reasoning: ReasoningOptions,
+}
+
+impl Diff {
+    pub(super) fn run(self, session: &Session) -> Result<Status> {
+        let reasoner = self.reasoning.reasoner(session, Regime::Simple);
+        if self.isomorphic
+            && (reasoner.regime() != Regime::Simple
+                || !self.reasoning.rules.is_empty()
+                || self.reasoning.datatypes.is_some())
+        {
+            bail!(
+                "--isomorphic compares the graphs as they stand; to compare closures, saturate first"
+            );
+        }
+        let load = |path: &PathBuf| {
+            session.load_with_rules(std::slice::from_ref(path), &self.reasoning.rules)
+        };
+        let (a, b) = (load(&self.a)?, load(&self.b)?);
+        session.compare_bases(&a, &b);
+        let (prefixes, json) =
+            (a.knowledge.prefixes().merged(&b.knowledge.prefixes()), session.options.json);
+        let compared = session.remarking("reason", |remarks| match self.isomorphic {
+            true => Ok(a.knowledge.diff_up_to_isomorphism(b.knowledge, &reasoner, remarks)?),
+            false => a.knowledge.diff(b.knowledge, &reasoner, remarks),
+        });
+        let difference = match compared {
+            Ok(difference) => difference,
+            Err(error) => return session.answer(Report::failure(json, &error, &prefixes)),
+        };
+        let (verdict, status) = if difference.is_empty() {
+            ("equivalent", Status::Yes)
+        } else {
+            ("different", Status::No)
+        };
+        let mut report = Report::new(json, verdict, status).with_prefixes(&prefixes);
+        for (key, path, components) in [
+            ("only_in_a", &self.a, &difference.only_in_a),
+            ("only_in_b", &self.b, &difference.only_in_b),
+        ] {
+            report.field(key, || triples_json(components.iter().flatten()));
+            report.field(&format!("components_{key}"), || {
+                components.iter().map(triples_json).collect()
+            });
+            if !components.is_empty() {
+                report.line(1, format_args!("only in {}:", path.display()));
+            }
+            report.list(2, components, |report, triples| {
+                report.triples(2, &triples[..1]);
+                report.triples(3, &triples[1..]);
+            });
+        }
+        session.answer(report)
+    }
+}

@@ -1,0 +1,62 @@
+//! A proof as an indented tree, and as JSON.
+
+use rdfhom::{Proof, Reason, Step};
+use serde_json::{Value, json};
+
+use crate::report::{Report, triple_json};
+
+/// Deeper steps are indented no further, and say their depth instead.
+const DEEPEST_INDENT: usize = 24;
+
+/// The steps are a flat array, for a tree would repeat shared premises and nest without bound.
+pub(crate) fn proof_json(proof: &Proof) -> Value {
+    let step = |Step { triple, reason, premises, .. }: &Step| {
+        let mut step = json!({"triple": triple_json(triple), "by": "other", "premises": premises});
+        match reason {
+            Reason::Stated(source) => {
+                (step["by"], step["source"]) = (json!("stated"), json!(source))
+            }
+            Reason::Axiom => step["by"] = json!("axiom"),
+            Reason::Pattern(name) => (step["by"], step["rule"]) = (json!("regime"), json!(name)),
+            Reason::Rule(name) => (step["by"], step["rule"]) = (json!("rule"), json!(name)),
+            _ => {}
+        }
+        step
+    };
+    json!({"goals": proof.goals, "steps": proof.steps.iter().map(step).collect::<Value>()})
+}
+
+impl Report {
+    /// Shows each goal with its premises below it. A step is unfolded once.
+    pub(crate) fn proof(&mut self, indent: usize, proof: &Proof) {
+        let mut unfolded = vec![false; proof.steps.len()];
+        self.list(indent, &proof.goals, |report, &goal| {
+            let mut pending = vec![(goal, 0)];
+            while let Some((at, depth)) = pending.pop() {
+                let Step { triple, reason, premises, .. } = &proof.steps[at];
+                let is_repeat = std::mem::replace(&mut unfolded[at], true) && !premises.is_empty();
+                let why = match reason {
+                    _ if is_repeat => "shown above".into(),
+                    Reason::Stated(Some(source)) => format!("in {source}"),
+                    Reason::Pattern(name) => name.clone(),
+                    Reason::Rule(name) => format!("rule {name}"),
+                    Reason::Axiom => "axiom".into(),
+                    _ => "stated".into(),
+                };
+                let level =
+                    if depth > DEEPEST_INDENT { format!("({depth}) ") } else { String::new() };
+                report.line(
+                    indent + depth.min(DEEPEST_INDENT),
+                    format_args!("{level}{}  [{why}]", report.triple(triple)),
+                );
+                pending.extend(
+                    premises
+                        .iter()
+                        .rev()
+                        .filter(|_| !is_repeat)
+                        .map(|&premise| (premise, depth + 1)),
+                );
+            }
+        });
+    }
+}
