@@ -26,5 +26,5 @@ pub use equalities::Equalities;
 pub use groups::Groups;
 pub use isomorphism::unpaired_components;
 pub use pattern::{Arg, Atom, Pattern, Target, UNBOUND, Var};
-pub use solver::{Matching, Problem, Strategy};
+pub use solver::{Assignment, Matching, Problem, SideConstraint, Strategy};
 pub use table::{Node, Selection, Table};

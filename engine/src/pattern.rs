@@ -182,7 +182,7 @@ impl Pattern {
     }
 
     /// Whether the variables first appear in the order of their numbers, with none left out.
-    fn is_numbered_densely(&self) -> bool {
+    pub(crate) fn is_numbered_densely(&self) -> bool {
         let mut vars = self.args.iter().filter_map(|arg| arg.var());
         vars.try_fold(0, |next, var| (var <= next).then(|| next.max(var + 1)))
             == Some(self.variables)

@@ -6,6 +6,7 @@
 mod components;
 mod join;
 mod mac;
+mod side;
 
 use std::ops::ControlFlow;
 
@@ -15,6 +16,7 @@ use hashbrown::HashSet;
 pub use self::components::Matching;
 pub(crate) use self::join::Join;
 use self::mac::Network;
+pub use self::side::{Assignment, SideConstraint};
 use crate::budget::Meter;
 use crate::{Budget, Node, Outcome, Pattern, Spent, Target, UNBOUND, Var};
 
@@ -58,6 +60,7 @@ pub struct Problem<'a> {
     injective: Vec<bool>,
     /// The nodes that are no variable's image. Those beyond its end are allowed.
     excluded: &'a BitSlice,
+    side: Option<&'a dyn SideConstraint>,
     budget: Budget,
     strategy: Strategy,
 }
@@ -72,6 +75,7 @@ impl<'a> Problem<'a> {
             contradictory: false,
             injective: Vec::new(),
             excluded: BitSlice::empty(),
+            side: None,
             budget: Budget::UNLIMITED,
             strategy: Strategy::Adaptive,
         }
@@ -95,6 +99,20 @@ impl<'a> Problem<'a> {
     /// Demands that no variable go to a node whose bit is set in `nodes`.
     pub fn with_excluded(mut self, nodes: &'a BitSlice) -> Self {
         self.excluded = nodes;
+        self
+    }
+
+    /// Adds a condition of the caller's.
+    ///
+    /// # Panics
+    ///
+    /// Unless the variables first appear in the pattern in the order of their numbers.
+    pub fn with_side_constraint(mut self, side: &'a dyn SideConstraint) -> Self {
+        assert!(
+            self.pattern.is_numbered_densely(),
+            "the constraint's variables must keep their numbers"
+        );
+        self.side = Some(side);
         self
     }
 
@@ -231,7 +249,7 @@ impl<'a> Problem<'a> {
     }
 
     fn has_side_constraints(&self) -> bool {
-        !self.injective.is_empty()
+        !self.injective.is_empty() || self.side.is_some()
     }
 
     /// The images before any search: the pins.

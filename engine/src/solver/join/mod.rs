@@ -4,6 +4,7 @@
 //! search back to its parent, and is remembered under the images of its context. No subtree fails
 //! twice in one context, so a pattern whose contexts are small takes polynomial time.
 
+mod assignment;
 mod cursor;
 mod order;
 mod trie;
@@ -11,12 +12,12 @@ mod trie;
 use std::ops::ControlFlow;
 
 use bitvec::slice::BitSlice;
-use hashbrown::HashSet;
+use hashbrown::{HashMap, HashSet};
 use smallvec::SmallVec;
 
 use self::order::Place;
 use self::trie::{Run, Tries};
-use super::Problem;
+use super::{Problem, SideConstraint};
 use crate::budget::Meter;
 use crate::{Node, Spent, UNBOUND, Var};
 
@@ -41,9 +42,12 @@ pub(crate) struct Join<'a> {
     images: Vec<Node>,
     nogoods: HashSet<Nogood>,
     /// The images of the injective variables above the current depth.
-    taken: HashSet<Node>,
+    taken: HashMap<Node, Var>,
     solutions: u64,
     excluded: &'a BitSlice,
+    side: Option<&'a dyn SideConstraint>,
+    /// For a side constraint, the depth of each variable.
+    depths: Vec<u32>,
 }
 
 #[derive(Debug)]
@@ -87,6 +91,12 @@ impl<'a> Join<'a> {
             place,
         };
         let mut levels: Vec<Level> = places.into_iter().map(level).collect();
+        let mut depths = vec![0; problem.side.map_or(0, |_| pattern.variables())];
+        levels
+            .iter()
+            .zip(0..)
+            .take(depths.len())
+            .for_each(|(level, depth)| depths[level.place.var as usize] = depth);
         let mut ground = pattern.atoms().filter(|atom| atom.vars().next().is_none());
         Self {
             tries,
@@ -96,7 +106,9 @@ impl<'a> Join<'a> {
             acyclic,
             images: problem.initial_images(),
             nogoods: HashSet::new(),
-            taken: HashSet::new(),
+            taken: HashMap::new(),
+            side: problem.side,
+            depths,
             solutions: 0,
             excluded: problem.excluded,
         }
@@ -192,10 +204,24 @@ impl<'a> Join<'a> {
         while let Some(node) = self.tries.next(depth, level.leader, level.remaining, meter)? {
             level.remaining.0 = node + 1;
             let is_excluded = self.excluded.get(node as usize).is_some_and(|bit| *bit);
-            if !is_excluded && (!level.injective || self.taken.insert(node)) {
-                self.images[level.place.var as usize] = node;
+            let var = level.place.var;
+            if is_excluded || level.injective && self.taken.try_insert(node, var).is_err() {
+                continue;
+            }
+            self.images[var as usize] = node;
+            let mut bound = assignment::Bound {
+                images: &self.images,
+                depths: &self.depths,
+                depth,
+                taken: &self.taken,
+            };
+            if self
+                .side
+                .is_none_or(|side| side.allows(var, node) && side.propagate(var, node, &mut bound))
+            {
                 return Ok(true);
             }
+            level.injective.then(|| self.taken.remove(&node));
         }
         Ok(false)
     }

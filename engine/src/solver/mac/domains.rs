@@ -76,15 +76,27 @@ impl Domains {
 
     #[inline]
     pub(super) fn remove(&mut self, var: Var, value: Value) -> Result<(), Wipeout> {
+        if self.clear(var, value) { self.changed(var) } else { Ok(()) }
+    }
+
+    /// Removes a value that another variable has taken. One value less in a large domain seldom costs
+    /// another its support, and every injective variable loses it, so that is not propagated.
+    #[inline]
+    pub(super) fn take(&mut self, var: Var, value: Value) -> Result<(), Wipeout> {
+        if self.clear(var, value) && self.size(var) <= 4 { self.changed(var) } else { Ok(()) }
+    }
+
+    #[inline]
+    fn clear(&mut self, var: Var, value: Value) -> bool {
         let (word, bits) = (value as usize / WORD, 1 << (value as usize % WORD));
         let current = &mut self.sets.row_mut(var)[word];
         if *current & bits == 0 {
-            return Ok(());
+            return false;
         }
         *current ^= bits;
         self.sizes[var as usize] -= 1;
         self.trail.push(Removal { var, word: word as u32, bits });
-        self.changed(var)
+        true
     }
 
     #[inline]

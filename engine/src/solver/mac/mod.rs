@@ -3,7 +3,9 @@
 //! Branching is binary: a variable takes a value or, once that has failed, loses it. A refuted
 //! choice is thus a consequence of the choices above it, and with them makes a nogood.
 
+mod assignment;
 mod bits;
+mod distinct;
 mod domains;
 mod network;
 mod nogoods;
@@ -82,7 +84,7 @@ pub(super) fn for_each(
 }
 
 struct Search<'a> {
-    network: &'a Network,
+    network: &'a Network<'a>,
     propagator: Propagator<'a>,
     decisions: Vec<Decision>,
     /// The literals refuted on the current branch, each with the number of decisions above it.
@@ -100,7 +102,7 @@ struct Decision {
 
 impl<'a> Search<'a> {
     /// The search at its root, or `None` if propagation alone shows that there is no solution.
-    fn new(network: &'a Network) -> Option<Self> {
+    fn new(network: &'a Network<'a>) -> Option<Self> {
         let mut propagator = Propagator::new(network).ok().filter(|_| network.ground_atoms_hold)?;
         propagator.propagate().ok()?;
         Some(Self {
@@ -134,7 +136,13 @@ impl<'a> Search<'a> {
             0 => 0,
             restarts => (twins::scramble(restarts) >> 32) as u32 % self.network.nodes.len() as u32,
         };
-        let value = bits::next_member(domains.of(var), start).ok_or(Wipeout(var))?;
+        let value = match self.network.side.filter(|_| self.restarts.is_multiple_of(2)) {
+            Some(side) => bits::members(domains.of(var)).min_by_key(|&value| {
+                (side.cost(var, self.network.nodes[value as usize]), value.wrapping_sub(start))
+            }),
+            None => bits::next_member(domains.of(var), start),
+        };
+        let value = value.ok_or(Wipeout(var))?;
         self.decisions.push(Decision { literal: (var, value), mark: domains.mark() });
         self.is_decided[var as usize] = true;
         self.uses[value as usize] += 1;

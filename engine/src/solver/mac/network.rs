@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::bits::{self, BitRows};
 use super::twins::Twins;
 use crate::budget::Meter;
-use crate::solver::Problem;
+use crate::solver::{Problem, SideConstraint};
 use crate::{Arg, Atom, Groups, Node, Spent, Table, Var};
 
 /// A target node, by its position in [`Network::nodes`].
@@ -44,7 +44,8 @@ pub(super) struct Matrix {
 }
 
 #[derive(Debug)]
-pub(in crate::solver) struct Network {
+pub(in crate::solver) struct Network<'a> {
+    pub(super) side: Option<&'a dyn SideConstraint>,
     pub(super) nodes: Vec<Node>,
     /// The images before search. Variables that stand in no atom keep theirs.
     pub(super) images: Vec<Node>,
@@ -64,10 +65,10 @@ pub(in crate::solver) struct Network {
     pub(super) twin_values: Twins,
 }
 
-impl Network {
+impl<'a> Network<'a> {
     /// Builds the network, or returns `None` if it would be too large.
     pub(in crate::solver) fn new(
-        problem: &Problem,
+        problem: &Problem<'a>,
         meter: &mut Meter,
     ) -> Result<Option<Self>, Spent> {
         let variables = problem.pattern.variables();
@@ -86,12 +87,14 @@ impl Network {
         let is_injective: Vec<_> = (0..variables as Var).map(|v| problem.is_injective(v)).collect();
         let injective: Vec<Var> =
             (0..variables as Var).filter(|&v| problem.is_injective(v)).collect();
-        let (twin_vars, twin_values) = find_twins(problem, &nodes, &shapes, &atoms, &injective);
+        let (twin_vars, twin_values) =
+            find_twins(problem, &nodes, &shapes, &atoms, &injective, &domains);
         let (matrices, arcs, scans) = split_constraints(variables, nodes.len(), &shapes, atoms);
         let scopes =
             scans.iter().zip(0..).flat_map(|(scan, i)| scan.scope.iter().map(move |&v| (v, i)));
         let mut ground = problem.pattern.atoms().filter(|atom| atom.vars().next().is_none());
         Ok(Some(Self {
+            side: problem.side,
             images: problem.initial_images(),
             vars: vars.into_cells(),
             ground_atoms_hold: ground.all(|a| problem.target.contains(a.relation, &a.image(&[]))),
@@ -192,6 +195,15 @@ fn initial_domains(problem: &Problem, nodes: &[Node], shapes: &[Shape], atoms: &
             domains.row_mut(var).iter_mut().zip(allowed).for_each(|(word, mask)| *word &= mask);
         }
     }
+    if let Some(side) = problem.side {
+        for var in 0..problem.pattern.variables() as Var {
+            let values: Vec<Value> = bits::members(domains.row(var))
+                .filter(|&value| side.allows(var, nodes[value as usize]))
+                .collect();
+            domains.row_mut(var).fill(0);
+            values.into_iter().for_each(|value| domains.insert(var, value));
+        }
+    }
     domains
 }
 
@@ -202,7 +214,12 @@ fn find_twins(
     shapes: &[Shape],
     atoms: &[Scan],
     injective: &[Var],
+    domains: &BitRows,
 ) -> (Twins, Twins) {
+    let variables = problem.pattern.variables();
+    if problem.side.is_some_and(|side| side.propagates()) {
+        return (Twins::none(variables), Twins::none(nodes.len()));
+    }
     let mut scopes = vec![Vec::new(); shapes.len()];
     atoms.iter().for_each(|atom| scopes[atom.shape as usize].extend_from_slice(&atom.scope));
     let table = |(cells, shape): (_, &Shape)| Table::from_cells(shape.rows.arity(), cells);
@@ -220,7 +237,15 @@ fn find_twins(
     let target: Vec<&Table> =
         shapes.iter().map(|shape| &shape.rows).chain(&pinned_values).collect();
     let pattern: Vec<&Table> = pattern.iter().collect();
-    (Twins::new(problem.pattern.variables(), &pattern), Twins::new(nodes.len(), &target))
+    // A side constraint may allow one of two twins what it denies the other.
+    let same_values = |a: Var, b: Var| problem.side.is_none() || domains.row(a) == domains.row(b);
+    let same_vars = |a: Value, b: Value| {
+        problem.side.is_none()
+            || (0..variables as Var)
+                .map(|var| domains.row(var))
+                .all(|row| bits::contains(row, a) == bits::contains(row, b))
+    };
+    (Twins::new(variables, &pattern, same_values), Twins::new(nodes.len(), &target, same_vars))
 }
 
 /// Turns binary atoms into matrices while memory allows, and leaves the rest to be scanned.

@@ -1,15 +1,20 @@
 //! Generalized arc consistency, and the all-different constraint.
 
+use super::assignment::Narrowing;
 use super::bits::{self, BitRows, Word};
+use super::distinct::Distinct;
 use super::domains::{Domains, Wipeout};
 use super::network::{Network, Scan, Value};
 use super::nogoods::Nogoods;
 use crate::Var;
 
+/// With more injective variables, a matching is both cheaper and surer than a look for Hall sets.
+const MOST_FOR_HALL_SETS: usize = 64;
+
 /// The domains of a search, and all that narrows them.
 #[derive(Debug)]
 pub(super) struct Propagator<'a> {
-    network: &'a Network,
+    network: &'a Network<'a>,
     pub domains: Domains,
     pub nogoods: Nogoods,
     /// For each variable, its degree plus the number of conflicts in which it took part.
@@ -20,10 +25,11 @@ pub(super) struct Propagator<'a> {
     scan_is_pending: Vec<bool>,
     scratch: BitRows,
     by_size: Vec<(u32, Var)>,
+    distinct: Distinct,
 }
 
 impl<'a> Propagator<'a> {
-    pub(super) fn new(network: &'a Network) -> Result<Self, Wipeout> {
+    pub(super) fn new(network: &'a Network<'a>) -> Result<Self, Wipeout> {
         let variables = network.images.len();
         let degree = |var| 1.0 + (network.arcs[var].len() + network.scans_of[var].len()) as f32;
         let widest = network.scans.iter().map(|scan| scan.scope.len()).max().unwrap_or(0);
@@ -37,6 +43,7 @@ impl<'a> Propagator<'a> {
             scan_is_pending: vec![false; network.scans.len()],
             scratch: BitRows::new(widest.max(2), network.domains.words() * bits::WORD),
             by_size: Vec::new(),
+            distinct: Distinct::new(variables, network.domains.words()),
         })
     }
 
@@ -69,6 +76,8 @@ impl<'a> Propagator<'a> {
                 self.revise_scan(&self.network.scans[scan as usize])?;
             } else if std::mem::replace(&mut counted, true) {
                 return Ok(());
+            } else if self.network.injective.len() > MOST_FOR_HALL_SETS {
+                self.distinct.mend(&self.network.injective, &self.domains)?;
             } else {
                 self.remove_hall_sets()?;
             }
@@ -86,9 +95,19 @@ impl<'a> Propagator<'a> {
             if network.is_injective[var as usize] {
                 self.steps += network.injective.len();
                 let mut others = network.injective.iter().filter(|&&other| other != var);
-                others.try_for_each(|&other| self.domains.remove(other, value))?;
+                others.try_for_each(|&other| self.domains.take(other, value))?;
             }
             self.nogoods.propagate((var, value), &mut self.domains)?;
+            if let Some(side) = network.side {
+                let mut narrowing = Narrowing {
+                    network,
+                    domains: &mut self.domains,
+                    scratch: self.scratch.row_mut(0),
+                };
+                side.propagate(var, network.nodes[value as usize], &mut narrowing)
+                    .then_some(())
+                    .ok_or(Wipeout(var))?;
+            }
         } else {
             for arcs in network.arcs[var].chunk_by(|a, b| a.0 == b.0) {
                 let matrix = &network.matrices[arcs[0].0 as usize];

@@ -15,8 +15,14 @@ pub(super) struct Twins {
 }
 
 impl Twins {
-    /// Finds twins among the elements below `count`. It may miss some, but reports no false one.
-    pub(super) fn new(count: usize, tables: &[&Table]) -> Self {
+    /// Each element alone.
+    pub(super) fn none(count: usize) -> Self {
+        Self::from_classes((0..count as u32).collect())
+    }
+
+    /// Finds twins among the elements below `count` that are also `alike`. It may miss some, but
+    /// reports no false one.
+    pub(super) fn new(count: usize, tables: &[&Table], alike: impl Fn(u32, u32) -> bool) -> Self {
         let cells = tables.iter().zip(0u32..).flat_map(|(table, number)| {
             let rows = table.rows().zip(0u32..);
             rows.flat_map(move |(row, at)| row.iter().map(move |&element| (element, (number, at))))
@@ -53,7 +59,7 @@ impl Twins {
             let keys = [closed, closed.wrapping_sub(scramble(element))]
                 .map(|sum| (occurrences[element].len(), sum));
             let mut earlier = keys.iter().filter_map(|key| candidates.get(key)).flatten();
-            match earlier.find(|&&other| survives_swap(element, other)) {
+            match earlier.find(|&&other| survives_swap(element, other) && alike(element, other)) {
                 Some(&twin) => classes[element as usize] = twin,
                 None => keys.into_iter().for_each(|key| {
                     let known = candidates.entry(key).or_default();
