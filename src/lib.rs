@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+pub mod admit;
 mod draw;
 mod format;
 mod query;
@@ -11,6 +12,7 @@ pub use draw::{DrawError, DrawOptions, Picture, PictureFormat};
 pub use format::{Format, UnknownFormat};
 pub use oxrdf;
 pub use query::read_queries;
+pub use rdfhom_bounds::map;
 pub use rdfhom_engine::Budget;
 pub use rdfhom_engine::rules::Allowance;
 pub use rdfhom_input::{Encoding, Input, InputError, Position};

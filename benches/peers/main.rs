@@ -2,6 +2,7 @@
 //!
 //! Arguments pick groups of benchmarks by name. With none, all run.
 
+mod bounds;
 mod closure;
 mod conversion;
 mod entailment;
@@ -20,6 +21,7 @@ const GROUPS: &[(&str, Group)] = &[
     ("queries", queries::against_oxigraph),
     ("rules", queries::against_nemo),
     ("blanks", entailment::many_blank_nodes),
+    ("bounds", bounds::against_reading),
 ];
 
 fn main() -> std::io::Result<()> {

@@ -135,6 +135,21 @@ impl<R: Read, F: FnMut(usize)> Read for Watched<R, F> {
     }
 }
 
+/// The path that a `file:` URL names.
+pub fn file_path(url: &str) -> Option<std::path::PathBuf> {
+    let path = url
+        .strip_prefix("file://")
+        .map(|rest| rest.trim_start_matches("localhost"))
+        .filter(|path| path.starts_with('/'))?;
+    Some(
+        percent_encoding::percent_decode_str(if cfg!(windows) { &path[1..] } else { path })
+            .decode_utf8()
+            .ok()?
+            .as_ref()
+            .into(),
+    )
+}
+
 fn file_url(path: &Path) -> Option<String> {
     let path = std::path::absolute(path).ok()?;
     let mut segments = Vec::new();

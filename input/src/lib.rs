@@ -10,4 +10,4 @@ pub mod xml;
 
 pub use decode::Encoding;
 pub use error::{InputError, Position};
-pub use input::{DEFAULT_BASE, Input};
+pub use input::{DEFAULT_BASE, Input, file_path};

@@ -66,6 +66,12 @@ impl Graph {
         &self.prefixes
     }
 
+    /// The graph with other prefixes, for writing it.
+    #[must_use]
+    pub fn with_prefixes(self, prefixes: Prefixes) -> Self {
+        Self { prefixes, ..self }
+    }
+
     /// The ontologies that the graph imports with `owl:imports`, but says nothing about.
     pub fn missing_imports(&self) -> Vec<&str> {
         let imports = self.rows().iter().filter(|triple| triple[1] == vocab::IMPORTS);

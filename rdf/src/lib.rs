@@ -27,9 +27,9 @@ pub use entail::{
 };
 pub use graph::{GeneralizedTriple, Graph};
 pub use prefixes::Prefixes;
-pub use read::{BlankScope, Loader, ReadOptions, ReadReport};
+pub use read::{Batch, BlankScope, Loader, ReadOptions, ReadReport, for_each_batch};
 pub use reasoner::{Reasoner, ReasoningError, SaturateOptions, Unknown};
 pub use regime::{Regime, UnknownRegime};
 pub use syntax::Syntax;
-pub use term::{Kind, LiteralText, parse_canonical};
-pub use write::WriteError;
+pub use term::{Kind, LiteralText, parse_canonical, with_blank_prefix};
+pub use write::{WriteError, push_line};

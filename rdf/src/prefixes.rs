@@ -71,6 +71,39 @@ impl Prefixes {
         }
     }
 
+    /// The term that a user wrote as in Turtle, or as a bare IRI.
+    pub fn expand(&self, text: &str) -> Option<oxrdf::Term> {
+        let prefixed = |name: &str| {
+            let (prefix, local) = name.split_once(':')?;
+            Some(format!("<{}{local}>", self.get(prefix)?))
+        };
+        let text = text.trim();
+        if let Some(parts) = crate::term::triple_term_parts(text) {
+            crate::read::limits::check_triple_terms("", text.as_bytes()).ok()?;
+            let [subject, predicate, object] = parts.map(|part| self.expand(part));
+            return Some(
+                oxrdf::Triple::new(
+                    oxrdf::NamedOrBlankNode::try_from(subject?).ok()?,
+                    oxrdf::NamedNode::try_from(predicate?).ok()?,
+                    object?,
+                )
+                .into(),
+            );
+        }
+        let full = match text.rsplit_once("\"^^") {
+            _ if text == "a" => Some(format!("<{}type>", vocab::RDF)),
+            Some((lexical, datatype)) => {
+                prefixed(datatype).map(|iri| format!("{lexical}\"^^{iri}"))
+            }
+            None => prefixed(text).or_else(|| {
+                (text.contains("://") || text.starts_with("urn:"))
+                    .then(|| format!("<{text}>"))
+                    .filter(|_| !text.starts_with(['<', '"']))
+            }),
+        };
+        full.as_deref().unwrap_or(text).parse().ok()
+    }
+
     /// Rewrites a term from N-Triples to Turtle with prefixed names.
     pub fn shorten<'a>(&self, term: &'a str) -> Cow<'a, str> {
         if let Some(parts) = crate::term::triple_term_parts(term) {

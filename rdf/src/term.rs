@@ -138,3 +138,18 @@ impl<'a> LiteralText<'a> {
         }
     }
 }
+
+/// The term with `prefix` before the label of each blank node in it.
+#[inline]
+pub fn with_blank_prefix<'a>(text: &'a str, prefix: &str) -> Cow<'a, str> {
+    match Kind::of(text) {
+        Kind::Blank => ["_:", prefix, &text[2..]].concat().into(),
+        Kind::Triple => {
+            let parts = triple_term_parts(text)
+                .unwrap_or_default()
+                .map(|part| with_blank_prefix(part, prefix));
+            format!("<<( {} )>>", parts.join(" ")).into()
+        }
+        _ => text.into(),
+    }
+}

@@ -20,6 +20,24 @@ impl Session {
         options: &TranslateOptions,
         generalized: bool,
     ) -> Result<Status> {
+        self.deliver_under(
+            Report::new(true, "done", Status::Yes),
+            knowledge,
+            target,
+            options,
+            generalized,
+        )
+    }
+
+    /// The same, with `report` as the verdict for `--json`.
+    pub(crate) fn deliver_under(
+        &self,
+        mut report: Report,
+        knowledge: Knowledge,
+        target: &TargetFormat,
+        options: &TranslateOptions,
+        generalized: bool,
+    ) -> Result<Status> {
         let absolute = |path: &Option<PathBuf>| std::path::absolute(path.as_ref()?).ok();
         if absolute(&target.vocabulary_file)
             .is_some_and(|path| Some(path) == absolute(&self.options.output))
@@ -31,7 +49,7 @@ impl Session {
             Document::new(knowledge, target.resolve(self), options, remarks)
         })?;
         let document = if generalized { document.generalized() } else { document };
-        let mut report = Report::new(true, "done", Status::Yes);
+
         document.graph().inspect(|graph| report.field("count", || graph.len().into()));
         match (
             self.options.json && self.options.output.is_none(),
@@ -46,6 +64,6 @@ impl Session {
                 Output::fill(Some(path), |vocabulary| Ok(document.write_apart(vocabulary, graphs)?))
             })?,
         }
-        if self.options.json { self.answer_aside(report) } else { Ok(Status::Yes) }
+        if self.options.json { self.answer_aside(report) } else { Ok(report.status) }
     }
 }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
-use rdfhom::{Knowledge, ReadOptions, ReadReport, Reader};
+use rdfhom::{Input, Knowledge, ReadOptions, ReadReport, Reader};
 
 use crate::report::count;
 use crate::session::Session;
@@ -43,8 +43,21 @@ impl Session {
     ) -> Result<Loaded> {
         let mut options = self.read_options();
         options.keep_sources = proofs;
+        self.console.phase("load", || {
+            self.read(
+                Reader::new(options.clone()),
+                paths.iter().map(|path| self.open(path)),
+                rules,
+                &options,
+            )
+        })
+    }
+
+    /// Reads one input that is already open.
+    pub(crate) fn load_input(&self, input: Input) -> Result<Loaded> {
+        let options = self.read_options();
         self.console
-            .phase("load", || self.read(Reader::new(options.clone()), paths, rules, &options))
+            .phase("load", || self.read(Reader::new(options.clone()), [Ok(input)], &[], &options))
     }
 
     /// Reads a question. It is never thinned out by `--graph`, for an empty one is always entailed.
@@ -52,26 +65,26 @@ impl Session {
         let mut options = self.read_options();
         options.graph = None;
         let reader = Reader::new(options.clone()).with_vocabulary_of(&premise.knowledge);
-        self.console.phase("load", || self.read(reader, &[path.to_owned()], &[], &options))
+        self.console.phase("load", || self.read(reader, [self.open(path)], &[], &options))
     }
 
     fn read(
         &self,
         mut reader: Reader,
-        paths: &[PathBuf],
+        inputs: impl IntoIterator<Item = Result<Input>>,
         rules: &[PathBuf],
         options: &ReadOptions,
     ) -> Result<Loaded> {
         let mut leaning = Vec::new();
-        for path in paths {
-            let input = self.open(path)?;
+        for input in inputs {
+            let input = input?;
             let name = input.name().to_owned();
             if input.is_blank() {
                 self.console.note(format_args!("{name} is empty"));
             }
             let report = reader.read(input, self.options.from)?;
             self.tell_of(&name, &report, options);
-            leaning.extend(report.used_own_url.then(|| path.clone()));
+            leaning.extend(report.used_own_url.then(|| name.into()));
         }
         for path in rules {
             let (input, rules_before) = (self.open(path)?, reader.rule_count());

@@ -1,5 +1,6 @@
 //! The `rdfhom` command. It parses arguments and prints; every algorithm lives in a library.
 
+mod closure;
 mod commands;
 mod compress;
 mod console;
@@ -34,6 +35,7 @@ struct Cli {
 fn main() -> ExitCode {
     let Cli { command, options } = Cli::parse();
     let console = console::Console::new(&options);
-    let status = Session::start(options).and_then(|session| command.run(&session));
+    let status = Session::start(options)
+        .and_then(|session| command.run(&session).or_else(|error| session.explain_failure(error)));
     console.conclude(status).into()
 }

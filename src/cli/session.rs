@@ -6,7 +6,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use anyhow::{Result, bail};
-use rdfhom::{Budget, Input, Remark, Unknown};
+use rdfhom::admit::AdmitError;
+use rdfhom::{Budget, Input, ReasoningError, Remark, Unknown};
 
 use crate::compress::Compression;
 use crate::console::Console;
@@ -78,6 +79,21 @@ impl Session {
         }
     }
 
+    /// Turns an error that is really a verdict, a spent budget or an inconsistency, into that verdict.
+    pub(crate) fn explain_failure(&self, error: anyhow::Error) -> Result<Status> {
+        let unknown = match error.downcast_ref() {
+            Some(AdmitError::Unknown(unknown)) => Some(unknown),
+            _ => error.downcast_ref::<Unknown>(),
+        };
+        match (error.downcast_ref::<ReasoningError>(), unknown) {
+            (Some(failure), _) => {
+                self.answer_aside(Report::failure(self.options.json, failure, &Default::default()))
+            }
+            (_, Some(unknown)) => self.answer_aside(Report::unknown(self.options.json, unknown)),
+            _ => Err(error),
+        }
+    }
+
     /// Prints the verdict of a command whose output it is.
     pub(crate) fn answer(&self, report: Report) -> Result<Status> {
         claim_answer();
@@ -102,7 +118,8 @@ impl Session {
     }
 }
 
-fn claim_answer() {
+/// Makes sure that the watchdog prints no verdict from here on.
+pub(crate) fn claim_answer() {
     while ANSWERED.swap(true, Ordering::SeqCst) {
         // The watchdog has answered, and is about to end the process.
         std::thread::park();

@@ -2,6 +2,7 @@
 
 #![expect(clippy::panic, reason = "the helpers of tests fail as tests do")]
 
+mod bounds;
 mod cli;
 mod cogxml;
 mod comparing;

@@ -11,6 +11,16 @@ pub(super) fn walk(
     once: bool,
     visit: &mut impl FnMut(&mut GraphPattern, bool),
 ) {
+    walk_all(pattern, once, visit, &mut |_| {});
+}
+
+/// As [`walk`], and shows `constant` each IRI and each literal of an expression.
+pub(super) fn walk_all(
+    pattern: &mut GraphPattern,
+    once: bool,
+    visit: &mut impl FnMut(&mut GraphPattern, bool),
+    constant: &mut impl FnMut(&mut Expression),
+) {
     use GraphPattern::*;
     let mut expressions: Vec<&mut Expression> = Vec::new();
     match pattern {
@@ -18,21 +28,23 @@ pub(super) fn walk(
         Join { left, right }
         | Minus { left, right }
         | LeftJoin { left, right, expression: None } => {
-            walk(left, once, visit);
-            walk(right, false, visit);
+            walk_all(left, once, visit, constant);
+            walk_all(right, false, visit, constant);
         }
         LeftJoin { left, right, expression: Some(expression) } => {
-            walk(left, once, visit);
-            walk(right, false, visit);
+            walk_all(left, once, visit, constant);
+            walk_all(right, false, visit, constant);
             expressions.push(expression);
         }
-        Union { left, right } => [left, right].into_iter().for_each(|side| walk(side, once, visit)),
+        Union { left, right } => {
+            [left, right].into_iter().for_each(|side| walk_all(side, once, visit, constant))
+        }
         Filter { inner, expr: expression } | Extend { inner, expression, .. } => {
-            walk(inner, once, visit);
+            walk_all(inner, once, visit, constant);
             expressions.push(expression);
         }
         OrderBy { inner, expression } => {
-            walk(inner, once, visit);
+            walk_all(inner, once, visit, constant);
             expressions.extend(
                 expression
                     .iter_mut()
@@ -40,7 +52,7 @@ pub(super) fn walk(
             );
         }
         Group { inner, aggregates, .. } => {
-            walk(inner, once, visit);
+            walk_all(inner, once, visit, constant);
             expressions.extend(aggregates.iter_mut().filter_map(
                 |(_, aggregate)| match aggregate {
                     AggregateExpression::FunctionCall { expr, .. } => Some(expr),
@@ -53,12 +65,13 @@ pub(super) fn walk(
         | Project { inner, .. }
         | Distinct { inner }
         | Reduced { inner }
-        | Slice { inner, .. } => walk(inner, once, visit),
+        | Slice { inner, .. } => walk_all(inner, once, visit, constant),
     }
     while let Some(expression) = expressions.pop() {
         use Expression::*;
         match expression {
-            NamedNode(_) | Literal(_) | Variable(_) | Bound(_) => {}
+            NamedNode(_) | Literal(_) => constant(expression),
+            Variable(_) | Bound(_) => {}
             Or(a, b)
             | And(a, b)
             | Equal(a, b)
@@ -75,7 +88,7 @@ pub(super) fn walk(
             If(a, b, c) => expressions.extend([&mut **a, b, c]),
             In(a, list) => expressions.extend(list.iter_mut().chain([&mut **a])),
             Coalesce(list) | FunctionCall(_, list) => expressions.extend(list),
-            Exists(inner) => walk(inner, false, visit),
+            Exists(inner) => walk_all(inner, false, visit, constant),
         }
     }
     visit(pattern, once);

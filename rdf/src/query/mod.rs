@@ -4,6 +4,7 @@ mod algebra;
 mod bgp;
 mod dataset;
 mod evaluate;
+mod rename;
 mod sparql;
 mod spellings;
 mod store;

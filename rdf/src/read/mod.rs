@@ -1,5 +1,6 @@
 //! Reading RDF.
 
+mod batch;
 mod blanks;
 pub(crate) mod block;
 mod canonical;
@@ -14,6 +15,7 @@ use oxrdf::GraphName;
 use rdfhom_engine::{Node, Table};
 use rdfhom_input::{DEFAULT_BASE, Input, InputError, xml};
 
+pub use self::batch::{Batch, for_each_batch};
 pub use self::blanks::BlankScope;
 use self::block::Block;
 use self::oxigraph::{Document, Statement};

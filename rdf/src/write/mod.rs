@@ -116,8 +116,9 @@ fn write_lines(
     })
 }
 
+/// Appends a line of N-Triples.
 #[inline]
-pub(crate) fn push_line(text: &mut Vec<u8>, [subject, predicate, object]: [&[u8]; 3]) {
+pub fn push_line(text: &mut Vec<u8>, [subject, predicate, object]: [&[u8]; 3]) {
     text.extend_from_slice(subject);
     text.push(b' ');
     text.extend_from_slice(predicate);

@@ -1,5 +1,6 @@
 //! One file for each command.
 
+mod admit;
 mod check;
 mod completions;
 mod convert;
@@ -7,6 +8,7 @@ mod core;
 mod diff;
 mod draw;
 mod entails;
+mod map;
 mod query;
 mod saturate;
 
@@ -25,6 +27,8 @@ pub(crate) enum Command {
     Query(query::Query),
     Diff(diff::Diff),
     Core(core::Core),
+    Map(map::Map),
+    Admit(admit::Admit),
     Draw(draw::Draw),
     Completions(completions::Completions),
 }
@@ -39,6 +43,8 @@ impl Command {
             Self::Query(command) => command.run(session),
             Self::Diff(command) => command.run(session),
             Self::Core(command) => command.run(session),
+            Self::Map(command) => command.run(session),
+            Self::Admit(command) => command.run(session),
             Self::Draw(command) => command.run(session),
             Self::Completions(command) => command.run(session),
         }

@@ -1,0 +1,21 @@
+//! p-maps: homomorphisms that are injective on vertices, and the bounds on what else the target says.
+
+mod bound;
+mod factors;
+mod file;
+mod general;
+mod likeness;
+mod matching;
+mod options;
+mod restricted;
+mod search;
+mod suggest;
+mod term_map;
+mod verify;
+
+pub use self::bound::{Bound, Extras, UnknownBound};
+pub use self::options::{MapError, MapOptions, Vertices};
+pub use self::search::Mapper;
+pub use self::suggest::{Obstruction, Weakening};
+pub use self::term_map::{Inexpressible, TermMap};
+pub use self::verify::{Fault, Verification};

@@ -1,0 +1,157 @@
+//! A map by itself, and what can be done with one.
+
+use std::fmt::Write;
+
+use hashbrown::HashMap;
+use oxrdf::Term;
+use rdfhom_engine::{Node, Table};
+use rdfhom_input::{DEFAULT_BASE, Input, InputError};
+use rdfhom_rdf::query::Sparql;
+use rdfhom_rdf::{BlankScope, Graph, Kind, Prefixes, parse_canonical};
+
+/// A function on RDF terms. Those that it does not list stay as they are.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct TermMap {
+    /// Each term and then its image, back to back in N-Triples.
+    text: String,
+    ends: Vec<[usize; 2]>,
+}
+
+/// A term whose image SPARQL has no way to name: one of the two is a blank node, and the other is not.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("SPARQL cannot say where {0} goes, for it cannot name a blank node")]
+#[non_exhaustive]
+pub struct Inexpressible(pub Term);
+
+impl FromIterator<(Term, Term)> for TermMap {
+    /// Of two pairs for one term, the last counts.
+    fn from_iter<I: IntoIterator<Item = (Term, Term)>>(pairs: I) -> Self {
+        let texts: Vec<[String; 2]> =
+            pairs.into_iter().map(|(term, image)| [term.to_string(), image.to_string()]).collect();
+        let last: HashMap<&str, usize> = texts.iter().map(|pair| &*pair[0]).zip(0..).collect();
+        Self::from_texts(
+            texts
+                .iter()
+                .zip(0..)
+                .filter(|(pair, at)| last[&*pair[0]] == *at)
+                .map(|([term, image], _)| [&**term, image]),
+        )
+    }
+}
+
+impl TermMap {
+    pub(super) fn from_texts<'a>(pairs: impl Iterator<Item = [&'a str; 2]>) -> Self {
+        let mut text = String::new();
+        let ends = pairs
+            .map(|pair| {
+                pair.map(|term| {
+                    text.push_str(term);
+                    text.len()
+                })
+            })
+            .collect();
+        Self { text, ends }
+    }
+
+    /// Each listed term with its image, in N-Triples.
+    pub fn texts(&self) -> impl Iterator<Item = [&str; 2]> {
+        let starts = [0].into_iter().chain(self.ends.iter().map(|ends| ends[1]));
+        starts
+            .zip(&self.ends)
+            .map(|(start, &[middle, end])| [&self.text[start..middle], &self.text[middle..end]])
+    }
+
+    /// Each listed term with its image.
+    pub fn iter(&self) -> impl Iterator<Item = (Term, Term)> {
+        self.texts().map(|[term, image]| (parse_canonical(term), parse_canonical(image)))
+    }
+
+    pub(super) fn lookup(&self) -> HashMap<&str, &str> {
+        self.texts().map(|[term, image]| (term, image)).collect()
+    }
+
+    /// This map and then `next`. If both are bounded, it is within the weaker of their bounds.
+    #[must_use]
+    pub fn then(&self, next: &Self) -> Self {
+        let (ours, theirs) = (self.lookup(), next.lookup());
+        let through =
+            self.texts().map(|[term, image]| [term, theirs.get(image).copied().unwrap_or(image)]);
+        Self::from_texts(through.chain(next.texts().filter(|[term, _]| !ours.contains_key(term))))
+    }
+
+    /// The image of each term of `source`, and of no other.
+    #[must_use]
+    pub fn on(&self, source: &Graph) -> Self {
+        let (images, mut used) = (self.lookup(), vec![false; source.terms().len()]);
+        source.rows().as_flattened().iter().for_each(|&node| used[node as usize] = true);
+        let terms = source
+            .terms()
+            .nodes()
+            .filter(|&node| used[node as usize])
+            .map(|node| source.terms().text(node));
+        Self::from_texts(terms.map(|term| [term, images.get(term).copied().unwrap_or(term)]))
+    }
+
+    /// `target` together with the image of `source`, and this map into that. A blank node that is
+    /// not listed stays apart from those of the target.
+    pub fn apply(&self, source: &Graph, target: &Graph) -> (Graph, Self) {
+        let (mut terms, mut triples, prefixes) = target.clone().into_parts();
+        let (images, mut scope) = (self.lookup(), BlankScope::new(&terms));
+        let number = |node: Node| match images.get(source.terms().text(node)) {
+            Some(image) => terms.intern_text(image),
+            None => scope.intern_text(&mut terms, source.terms().text(node)),
+        };
+        let nodes: Vec<Node> = source.terms().nodes().map(number).collect();
+        triples.merge(&Table::from_rows(
+            source.rows().iter().map(|triple| triple.map(|node| nodes[node as usize])).collect(),
+        ));
+        let map = Self::from_texts(
+            nodes
+                .iter()
+                .zip(0..)
+                .map(|(&image, node)| [source.terms().text(node), terms.text(image)]),
+        );
+        (Graph::from_parts(terms, triples, prefixes.merged(source.prefixes())), map.on(source))
+    }
+
+    /// A SPARQL query that makes the image of a graph. Blank nodes stay, which is as good as renaming them.
+    pub fn to_construct(&self) -> Result<String, Inexpressible> {
+        let mut rows = String::new();
+        for [term, image] in self.texts().filter(|[term, image]| term != image) {
+            let is_blank = |term: &str| {
+                Kind::of(term) == Kind::Blank
+                    || Kind::of(term) == Kind::Triple && term.contains(" _:")
+            };
+            match [term, image].map(is_blank) {
+                [false, false] => _ = writeln!(rows, "    ({term} {image})"),
+                [true, true] => {}
+                _ => return Err(Inexpressible(parse_canonical(term))),
+            }
+        }
+        let mut query =
+            String::from("CONSTRUCT { ?subject ?predicate ?object }\nWHERE {\n  ?s ?p ?o .\n");
+        for (old, new) in [("s", "subject"), ("p", "predicate"), ("o", "object")] {
+            _ = write!(
+                query,
+                "  OPTIONAL {{ VALUES (?{old} ?{old}2) {{\n{rows}  }} }}\n  BIND (COALESCE(?{old}2, ?{old}) AS ?{new})\n"
+            );
+        }
+        Ok(query + "}\n")
+    }
+
+    /// Turns a SPARQL query over the source, which may use `prefixes` undeclared, into one over the target.
+    pub fn rewrite(&self, query: Input, prefixes: &Prefixes) -> Result<String, InputError> {
+        let (name, base, images) = (
+            query.name().to_owned(),
+            query.url().unwrap_or(DEFAULT_BASE).to_owned(),
+            self.lookup(),
+        );
+        let query = Sparql::parse(&name, &query.into_text()?, &base, prefixes)?;
+        let image = |term: &Term| {
+            images
+                .get(&*term.to_string())
+                .map_or_else(|| term.clone(), |image| parse_canonical(image))
+        };
+        query.renamed(&image).map_err(|term| InputError::new(&name, None, Inexpressible(term)))
+    }
+}

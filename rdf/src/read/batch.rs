@@ -1,0 +1,53 @@
+//! Reading a dump a batch at a time, in memory that does not grow with it.
+
+use rdfhom_input::{Input, InputError};
+
+use super::block::Block;
+use super::{ReadOptions, ReadReport, Tally, lines};
+use crate::{Graph, Syntax};
+
+/// Some triples, over terms that are numbered within the batch.
+#[derive(Debug)]
+pub struct Batch<'a> {
+    /// The terms in canonical N-Triples. Blank nodes have the labels of their file.
+    pub terms: Vec<&'a str>,
+    /// The triples, in the order of the file and with its repeats.
+    pub triples: &'a [[u32; 3]],
+}
+
+impl<'a> Batch<'a> {
+    /// A whole graph as one batch.
+    pub fn of(graph: &'a Graph) -> Self {
+        Self {
+            terms: graph.terms.nodes().map(|node| graph.terms.text(node)).collect(),
+            triples: graph.rows(),
+        }
+    }
+
+    /// The terms of a triple.
+    pub fn spell(&self, triple: [u32; 3]) -> [&'a str; 3] {
+        triple.map(|term| self.terms[term as usize])
+    }
+}
+
+/// Applies `prepare` to each batch of N-Triples or N-Quads on any thread, and shows `consume` the
+/// results in the order of the file.
+pub fn for_each_batch<T: Send, E: From<InputError> + Send>(
+    input: Input,
+    syntax: Syntax,
+    options: &ReadOptions,
+    prepare: impl Fn(&Batch) -> T + Sync,
+    mut consume: impl FnMut(T) -> Result<(), E> + Send,
+) -> Result<ReadReport, E> {
+    let mut tally = Tally::default();
+    let prepare = |block: Block| {
+        let block = block.select(options);
+        let terms = (0..block.terms.len() as u32).map(|term| block.terms.text(term)).collect();
+        (prepare(&Batch { terms, triples: &block.triples }), block)
+    };
+    lines::for_each_block(input, syntax, prepare, |(prepared, mut block)| {
+        tally.add(&mut block, options)?;
+        consume(prepared)
+    })?;
+    Ok(tally.report)
+}

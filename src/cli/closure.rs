@@ -1,0 +1,66 @@
+//! Loading a graph for `map` and `admit`, which may work on closures instead.
+
+use std::path::Path;
+
+use anyhow::Result;
+use clap::{Args, ValueEnum};
+use rdfhom::{Datatypes, Graph, Reasoner, ReasoningError, Regime};
+
+use crate::load::Loaded;
+use crate::session::Session;
+
+#[derive(Args, Clone, Debug)]
+#[command(next_help_heading = "Reasoning")]
+pub(crate) struct ClosureOptions {
+    /// Replace the target by its closure under simple, rdf, rhodf or rdfs
+    #[arg(long)]
+    pub regime: Option<Regime>,
+    /// Which graphs to replace by their closures [default: target]
+    #[arg(long, value_name = "WHICH", requires = "regime")]
+    pub saturate: Option<Which>,
+    /// The datatypes to recognize, as for saturate
+    #[arg(long, value_name = "LIST", requires = "regime")]
+    datatypes: Option<Datatypes>,
+    /// Use a closure even if its graph is inconsistent
+    #[arg(long)]
+    ignore_inconsistency: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+pub(crate) enum Which {
+    Target,
+    Both,
+}
+
+impl ClosureOptions {
+    pub(crate) fn saturates_sources(&self) -> bool {
+        self.saturate == Some(Which::Both)
+    }
+
+    /// The graph of `loaded`, or its closure if it is `wanted` and there is a regime.
+    pub(crate) fn graph(
+        &self,
+        session: &Session,
+        loaded: Loaded,
+        wanted: bool,
+    ) -> Result<Graph, ReasoningError> {
+        let mut knowledge = loaded.knowledge;
+        if let Some(regime) = self.regime.filter(|_| wanted) {
+            let reasoner = Reasoner::new(regime)
+                .with_budget(session.budget)
+                .with_inconsistency_ignored(self.ignore_inconsistency);
+            let reasoner = self.datatypes.into_iter().fold(reasoner, Reasoner::with_datatypes);
+            knowledge = session.remarking("reason", |remarks| {
+                knowledge.saturate(&reasoner, &Default::default(), remarks)
+            })?;
+        }
+        let mut remarks = Vec::new();
+        let graph = knowledge.into_graph_for(rdfhom::Syntax::NTriples, &mut remarks);
+        session.pass_on(remarks);
+        Ok(graph)
+    }
+
+    pub(crate) fn load(&self, session: &Session, path: &Path, wanted: bool) -> Result<Graph> {
+        Ok(self.graph(session, session.load(&[path.to_owned()])?, wanted)?)
+    }
+}
