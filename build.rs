@@ -1,8 +1,14 @@
-//! Tests on outside data are compiled as ignored unless `RDFHOM_DATA` says where that data is.
+//! A test that needs something from outside is compiled as ignored unless a variable says where that is.
 
 fn main() {
-    println!("cargo::rerun-if-env-changed=RDFHOM_DATA");
-    if std::env::var_os("RDFHOM_DATA").is_some_and(|path| !path.is_empty()) {
-        println!("cargo::rustc-cfg=outside_data");
+    for (variable, cfg) in [
+        ("RDFHOM_DATA", "outside_data"),
+        ("RDFHOM_POSTGRES", "postgres_server"),
+        ("RDFHOM_PYTHON", "python_tools"),
+    ] {
+        println!("cargo::rerun-if-env-changed={variable}");
+        if std::env::var_os(variable).is_some_and(|value| !value.is_empty()) {
+            println!("cargo::rustc-cfg={cfg}");
+        }
     }
 }

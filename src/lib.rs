@@ -15,6 +15,7 @@ pub use query::read_queries;
 pub use rdfhom_bounds::map;
 pub use rdfhom_engine::Budget;
 pub use rdfhom_engine::rules::Allowance;
+pub use rdfhom_exchange as exchange;
 pub use rdfhom_input::{Encoding, Input, InputError, Position};
 pub use rdfhom_rdf::query::{Form, QueryError, Row};
 pub use rdfhom_rdf::{

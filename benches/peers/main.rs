@@ -6,6 +6,7 @@ mod bounds;
 mod closure;
 mod conversion;
 mod entailment;
+mod exchange;
 mod harness;
 mod queries;
 mod university;
@@ -22,6 +23,7 @@ const GROUPS: &[(&str, Group)] = &[
     ("rules", queries::against_nemo),
     ("blanks", entailment::many_blank_nodes),
     ("bounds", bounds::against_reading),
+    ("exchange", exchange::against_morph),
 ];
 
 fn main() -> std::io::Result<()> {

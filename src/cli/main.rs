@@ -17,6 +17,7 @@ mod table;
 use std::process::ExitCode;
 
 use clap::Parser;
+use clap::error::{ContextKind, ContextValue};
 
 use self::commands::Command;
 use self::options::GlobalOptions;
@@ -32,8 +33,20 @@ struct Cli {
     options: GlobalOptions,
 }
 
+/// A usage error quotes the argument, which may be the URL of a database.
+fn hiding_passwords(mut error: clap::Error) -> clap::Error {
+    for kind in [ContextKind::InvalidArg, ContextKind::InvalidValue, ContextKind::InvalidSubcommand]
+    {
+        if let Some(ContextValue::String(text)) = error.get(kind) {
+            error.insert(kind, ContextValue::String(rdfhom::exchange::without_passwords(text)));
+        }
+    }
+    error
+}
+
 fn main() -> ExitCode {
-    let Cli { command, options } = Cli::parse();
+    let Cli { command, options } =
+        Cli::try_parse().unwrap_or_else(|error| hiding_passwords(error).exit());
     let console = console::Console::new(&options);
     let status = Session::start(options)
         .and_then(|session| command.run(&session).or_else(|error| session.explain_failure(error)));

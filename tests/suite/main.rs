@@ -6,6 +6,8 @@ mod bounds;
 mod cli;
 mod cogxml;
 mod comparing;
+#[cfg(all(feature = "sqlite", feature = "postgres"))]
+mod exchange;
 mod fidelity;
 mod manual;
 mod ontologies;

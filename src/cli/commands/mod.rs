@@ -8,6 +8,7 @@ mod core;
 mod diff;
 mod draw;
 mod entails;
+mod exchange;
 mod map;
 mod query;
 mod saturate;
@@ -29,6 +30,7 @@ pub(crate) enum Command {
     Core(core::Core),
     Map(map::Map),
     Admit(admit::Admit),
+    Exchange(exchange::Exchange),
     Draw(draw::Draw),
     Completions(completions::Completions),
 }
@@ -45,6 +47,7 @@ impl Command {
             Self::Core(command) => command.run(session),
             Self::Map(command) => command.run(session),
             Self::Admit(command) => command.run(session),
+            Self::Exchange(command) => command.run(session),
             Self::Draw(command) => command.run(session),
             Self::Completions(command) => command.run(session),
         }

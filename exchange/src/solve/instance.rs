@@ -1,0 +1,194 @@
+//! The rows that a mapping needs, in memory. Each value is numbered as the literal that it would be.
+
+use std::hash::BuildHasher;
+
+use rdfhom_engine::{Node, UNBOUND};
+use rdfhom_input::InputError;
+use rdfhom_rdf::Dictionary;
+
+use crate::mapping::{Mapping, Table};
+use crate::source::Natural;
+use crate::{Database, Record};
+
+pub(super) const NULL: Node = UNBOUND - 1;
+
+#[derive(Debug, Default)]
+pub(super) struct Rows {
+    /// The values of each column. One that is not needed has none.
+    pub columns: Vec<Vec<Node>>,
+    /// The line or number of each row.
+    pub numbers: Vec<u64>,
+}
+
+#[derive(Debug)]
+pub(super) struct Instance {
+    pub name: String,
+    pub terms: Dictionary,
+    pub tables: Vec<Rows>,
+    /// For each constructor of one argument, the IRI that it has made of each value, or `UNBOUND`.
+    pub made: Vec<Vec<Node>>,
+}
+
+/// Numbers a literal. `text` is scratch space.
+pub(super) fn intern(
+    terms: &mut Dictionary,
+    text: &mut String,
+    lexical: &str,
+    datatype: Option<&str>,
+) -> Node {
+    text.clear();
+    // 0xEF begins U+FFFE and U+FFFF, which are written as escapes.
+    if lexical
+        .bytes()
+        .fold(false, |any, byte| any | (byte < 0x20) | matches!(byte, b'"' | b'\\' | 0x7F | 0xEF))
+    {
+        text.push_str(&oxrdf::Literal::from(lexical).to_string());
+    } else {
+        text.extend(["\"", lexical, "\""]);
+    }
+    text.extend(datatype.into_iter().flat_map(|iri| ["^^<", iri, ">"]));
+    terms.intern_text(text)
+}
+
+impl Instance {
+    pub(super) fn load(
+        mapping: &Mapping,
+        database: &mut Database,
+        warnings: &mut Vec<String>,
+    ) -> Result<Self, InputError> {
+        let mut instance = Self {
+            name: database.name.clone(),
+            terms: Dictionary::default(),
+            tables: Vec::new(),
+            made: vec![Vec::new(); mapping.constructors.len()],
+        };
+        for (table, number) in mapping.tables.iter().zip(0..) {
+            let mut is_needed = vec![false; table.relation.columns.len()];
+            for (rule, atom) in mapping
+                .rules
+                .iter()
+                .flat_map(|rule| rule.body.iter().map(move |atom| (rule, atom)))
+                .filter(|pair| pair.1.table == number)
+            {
+                atom.columns.iter().for_each(|(column, value)| {
+                    is_needed[*column] |= value.var().is_none_or(|var| rule.uses(var))
+                });
+            }
+            instance.load_table(table, is_needed, database, warnings)?;
+        }
+        Ok(instance)
+    }
+
+    fn load_table(
+        &mut self,
+        Table { relation, declared_keys }: &Table,
+        mut is_needed: Vec<bool>,
+        database: &mut Database,
+        warnings: &mut Vec<String>,
+    ) -> Result<(), InputError> {
+        let is_enforced = |key: &&Vec<usize>| {
+            relation.keys.iter().any(|own| own.iter().all(|column| key.contains(column)))
+        };
+        let keys: Vec<&Vec<usize>> = declared_keys.iter().filter(|key| !is_enforced(key)).collect();
+        keys.iter().copied().flatten().for_each(|&column| is_needed[column] = true);
+        // To check a key all columns are read, but only into a hash, which tells a repeated row from another.
+        let read: Vec<usize> = (0..is_needed.len())
+            .filter(|&column| {
+                is_needed[column] || !keys.is_empty() || column == 0 && !is_needed.contains(&true)
+            })
+            .collect();
+        let mut rows = Rows { columns: vec![Vec::new(); is_needed.len()], numbers: Vec::new() };
+        let (mut text, mut hashes, mut misfits) =
+            (String::new(), Vec::<u64>::new(), std::collections::BTreeMap::new());
+        let hasher = foldhash::quality::RandomState::default();
+        database.source.scan(relation, &read, warnings, &mut |number, position, cell| {
+            if position == 0 {
+                rows.numbers.push(number);
+                hashes.extend((!keys.is_empty()).then_some(0));
+            }
+            if let Some(hash) = hashes.last_mut() {
+                *hash = hasher.hash_one((*hash, cell.map(|cell| cell.0)));
+            }
+            let column = read[position];
+            if is_needed[column] {
+                rows.columns[column].push(cell.map_or(NULL, |(value, natural)| {
+                    match natural.lexical(value) {
+                        Some(lexical) => {
+                            intern(&mut self.terms, &mut text, &lexical, natural.datatype())
+                        }
+                        None => {
+                            misfits.entry(column).or_insert((number, 0)).1 += 1;
+                            intern(&mut self.terms, &mut text, value, Natural::String.datatype())
+                        }
+                    }
+                }));
+            }
+        })?;
+        warnings.extend(misfits.into_iter().map(|(column, (first, count))| format!("{count} of the values of {}.{}, the first in row {first}, are not of its type, and become strings", relation.name, relation.columns[column].name)));
+        self.tables.push(rows);
+        keys.into_iter().try_for_each(|key| self.check_key(relation, key, &hashes))
+    }
+
+    fn check_key(
+        &self,
+        relation: &crate::source::Relation,
+        key: &[usize],
+        hashes: &[u64],
+    ) -> Result<(), InputError> {
+        let (table, mut firsts) =
+            (self.tables.len() - 1, hashbrown::HashTable::<usize>::with_capacity(hashes.len()));
+        let (values, hasher) = (
+            |row: usize| key.iter().map(move |&column| self.tables[table].columns[column][row]),
+            foldhash::fast::RandomState::default(),
+        );
+        let hash =
+            |&row: &usize| values(row).fold(0, |hash: u64, node| hasher.hash_one((hash, node)));
+        for row in (0..hashes.len()).filter(|&row| values(row).all(|node| node != NULL)) {
+            let first = *firsts
+                .entry(hash(&row), |&other| values(other).eq(values(row)), hash)
+                .or_insert(row)
+                .get();
+            if hashes[first] != hashes[row] {
+                let ([a, b], names) = (
+                    [first, row].map(|row| self.record(relation, table, row)),
+                    Vec::from_iter(key.iter().map(|&column| &*relation.columns[column].name)),
+                );
+                return Err(InputError::new(
+                    &self.name,
+                    None,
+                    format!(
+                        "rows {} and {} break the declared key {}({}):\n{a}\n{b}",
+                        a.row,
+                        b.row,
+                        relation.name,
+                        names.join(", ")
+                    ),
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn record(
+        &self,
+        relation: &crate::source::Relation,
+        table: usize,
+        row: usize,
+    ) -> Record {
+        let value = |node: Node| {
+            Some(node)
+                .filter(|&node| node != NULL)
+                .and_then(|node| self.terms.literal(node))
+                .map(|literal| literal.lexical().into_owned())
+        };
+        let cells =
+            relation.columns.iter().zip(&self.tables[table].columns).filter_map(
+                |(column, values)| Some((column.name.clone(), value(*values.get(row)?))),
+            );
+        Record {
+            table: relation.name.clone(),
+            row: self.tables[table].numbers[row],
+            cells: cells.collect(),
+        }
+    }
+}
