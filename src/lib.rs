@@ -21,8 +21,8 @@ pub use rdfhom_rdf::query::{Form, QueryError, Row};
 pub use rdfhom_rdf::{
     Clash, ClashKind, Consistency, Datatypes, Difference, Entailment, GeneralizedTriple, Graph,
     Match, Mismatch, Obstacle, Prefixes, Proof, ReadOptions, ReadReport, Reason, Reasoner,
-    ReasoningError, Regime, SaturateOptions, Step, Syntax, Unknown, UnknownDatatype, UnknownRegime,
-    WriteError,
+    ReasoningError, Regime, SaturateOptions, Step, Stream, StreamError, Syntax, Unknown,
+    UnknownDatatype, UnknownRegime, WriteError,
 };
 pub use rdfhom_translators::{
     Answer, Answers, Knowledge, Query, Remark, Signatures, TranslateError, TranslateOptions,

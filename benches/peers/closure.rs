@@ -76,3 +76,20 @@ pub(crate) fn other_shapes(bench: &Bench) -> io::Result<()> {
     })?;
     race(bench, "literals of 4 kB", "long.nt").map(drop)
 }
+
+pub(crate) fn streamed(bench: &Bench) -> io::Result<()> {
+    let file = university::generate(bench, 100)?;
+    bench.row(
+        "`saturate --extract-schema`, 13 million triples",
+        &bench.time(rdfhom(&format!("saturate --extract-schema {file} -o schema.nt")))?,
+        "",
+        None,
+    )?;
+    let in_memory = bench.time(rdfhom(&format!("saturate {file}")))?;
+    bench.row(
+        "`saturate --stream` on them",
+        &bench.time(rdfhom(&format!("saturate --stream --schema schema.nt {file}")))?,
+        "`saturate`",
+        Some(in_memory.seconds),
+    )
+}

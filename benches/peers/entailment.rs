@@ -1,8 +1,9 @@
-//! `entails` on graphs that are mostly blank nodes, beside the time to read them.
+//! Questions on graphs that are mostly blank nodes or mostly hierarchy, beside the time to read them.
 
 use std::io;
 
 use crate::harness::{Bench, rdfhom};
+use crate::university::{RDFS, TYPE};
 
 const RDF: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#";
 const SIZE: usize = 300_000;
@@ -43,6 +44,53 @@ pub(crate) fn many_blank_nodes(bench: &Bench) -> io::Result<()> {
                 Some(reading),
             )?;
         }
+    }
+    Ok(())
+}
+
+pub(crate) fn one_question(bench: &Bench) -> io::Result<()> {
+    type Parent = fn(u32) -> u32;
+    let shapes: [(&str, Parent, bool); 3] = [
+        ("a tree", |class| (class - 1) / 3, false),
+        ("a chain", |class| class - 1, false),
+        ("a labelled tree", |class| (class - 1) / 3, true),
+    ];
+    let name = |class: u32| format!("<http://example.org/class/{class}>");
+    std::fs::write(
+        bench.path("claim.nt"),
+        format!("_:x {TYPE} {} .\n{} <{RDFS}subClassOf> {} .\n", name(1), name(499_999), name(0)),
+    )?;
+    std::fs::write(bench.path("members.rq"), format!("SELECT ?x {{ ?x a {} }}", name(1)))?;
+    for ((shape, parent, is_labelled), number) in shapes.into_iter().zip(0..) {
+        let file = format!("classes-{number}.nt");
+        bench.generate(&file, |output| {
+            for class in 1..500_000 {
+                writeln!(output, "{} <{RDFS}subClassOf> {} .", name(class), name(parent(class)))?;
+                if is_labelled {
+                    writeln!(
+                        output,
+                        "{0} {TYPE} <{RDFS}Class> .\n{0} <{RDFS}label> \"Class {class}\"@en .",
+                        name(class)
+                    )?;
+                }
+            }
+            (0..100).try_for_each(|thing| {
+                writeln!(output, "<urn:thing{thing}> {TYPE} {} .", name(499_999 - thing * 3001))
+            })
+        })?;
+        let loading = bench.time(rdfhom(&format!("check --regime simple {file}")))?.seconds;
+        bench.row(
+            &format!("one `entails`, {shape} of 500,000 classes"),
+            &bench.time(rdfhom(&format!("entails {file} claim.nt")))?,
+            "reading it",
+            Some(loading),
+        )?;
+        bench.row(
+            "one `query`",
+            &bench.time(rdfhom(&format!("query {file} -q members.rq")))?,
+            "reading it",
+            Some(loading),
+        )?;
     }
     Ok(())
 }

@@ -9,6 +9,7 @@ mod entailment;
 mod exchange;
 mod harness;
 mod queries;
+mod search;
 mod university;
 
 use harness::Bench;
@@ -22,6 +23,10 @@ const GROUPS: &[(&str, Group)] = &[
     ("queries", queries::against_oxigraph),
     ("rules", queries::against_nemo),
     ("blanks", entailment::many_blank_nodes),
+    ("hierarchy", entailment::one_question),
+    ("stream", closure::streamed),
+    ("search", search::against_glasgow),
+    ("symmetry", search::against_cadical),
     ("bounds", bounds::against_reading),
     ("exchange", exchange::against_morph),
 ];

@@ -23,7 +23,7 @@ pub use datatype::{Datatypes, UnknownDatatype};
 pub use dictionary::Dictionary;
 pub use entail::{
     Clash, ClashKind, Consistency, Difference, Entailment, Match, Mismatch, Obstacle, Proof,
-    Reason, Step,
+    Reason, Step, Stream, StreamError,
 };
 pub use graph::{GeneralizedTriple, Graph};
 pub use prefixes::Prefixes;

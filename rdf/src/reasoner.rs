@@ -1,7 +1,7 @@
 use rdfhom_engine::rules::Allowance;
 use rdfhom_engine::{Budget, Node, Spent};
 
-use crate::entail::{self, Clash, Consistency, Difference, Entailment, Model, Purpose};
+use crate::entail::{self, Clash, Consistency, Difference, Entailment, Glimpse, Model, Purpose};
 use crate::{Datatypes, Graph, Regime};
 
 /// Decides entailment and consistency, and computes closures, under one regime.
@@ -166,7 +166,7 @@ impl Reasoner {
     ) -> Result<Graph, ReasoningError> {
         let graph: Graph = graph.into();
         let stated = options.inferred_only.then(|| graph.triples.clone());
-        let model = self.model(graph)?;
+        let model = self.model(graph, None)?;
         model.finished()?;
         let mut closure = model.into_graph();
         stated.inspect(|stated| closure.triples.subtract(stated));
@@ -177,9 +177,12 @@ impl Reasoner {
     }
 
     /// The settled model of a graph, which must be consistent unless that is ignored.
-    pub(crate) fn model(&self, graph: Graph) -> Result<Model<'_>, ReasoningError> {
-        let mut model = Model::new(self, graph, &[], Purpose::Closure);
-        model.settle()?;
+    pub(crate) fn model(
+        &self,
+        graph: Graph,
+        glimpses: Option<&[Glimpse]>,
+    ) -> Result<Model<'_>, ReasoningError> {
+        let model = Model::settled_for(self, graph, &[], Purpose::Closure, glimpses)?;
         match model.is_inconsistent() {
             true => Err(ReasoningError::Inconsistent(model.describe_clashes())),
             false => Ok(model),

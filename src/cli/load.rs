@@ -60,6 +60,11 @@ impl Session {
             .phase("load", || self.read(Reader::new(options.clone()), [Ok(input)], &[], &options))
     }
 
+    /// Reads a file that goes with the data, and so is not thinned out by `--graph`.
+    pub(crate) fn load_whole(&self, path: &Path) -> Result<Loaded> {
+        self.load_question(path, &Loaded { knowledge: Knowledge::default(), leaning: Vec::new() })
+    }
+
     /// Reads a question. It is never thinned out by `--graph`, for an empty one is always entailed.
     pub(crate) fn load_question(&self, path: &Path, premise: &Loaded) -> Result<Loaded> {
         let mut options = self.read_options();

@@ -57,11 +57,15 @@ impl Output {
             )
         };
         let mut output = Self::open(path).with_context(failure)?;
-        let result =
-            write(&mut output).map_err(|error| match error.is::<rdfhom::InputError>() {
-                true => error,
-                false => error.context(failure()),
-            })?;
+        let result = write(&mut output).map_err(|error| {
+            match error.is::<io::Error>()
+                || error.is::<rdfhom::WriteError>()
+                || error.is::<rdfhom::ConvertError>()
+            {
+                true => error.context(failure()),
+                false => error,
+            }
+        })?;
         output.commit().with_context(failure)?;
         Ok(result)
     }

@@ -14,6 +14,7 @@ mod ontologies;
 mod pictures;
 mod queries;
 mod rules;
+mod streaming;
 mod support;
 mod translations;
 mod w3c;

@@ -51,6 +51,14 @@ impl Hierarchy {
         (0..self.nodes.len() as u32).for_each(|rank| _ = self.ancestors_by_rank(rank));
     }
 
+    /// The most ancestors that any vertex has.
+    pub(super) fn most_ancestors(&self) -> usize {
+        (0..self.nodes.len() as u32)
+            .map(|rank| self.ancestors_by_rank(rank).len())
+            .max()
+            .unwrap_or(0)
+    }
+
     /// What `node` reaches in one step or more, ascending.
     #[inline]
     pub(super) fn ancestors(&self, node: Node) -> &[Node] {

@@ -54,26 +54,50 @@ pub(crate) fn close(
     }
 }
 
+/// Closes a few `triples` under a `schema` that stays as it is. Returns those that would extend it.
+pub(crate) fn close_under(schema: &Schema, triples: &mut Table, terms: usize) -> Vec<[Node; 3]> {
+    let mut saturator = Saturator::new(schema, terms);
+    let (mut incoming, mut everyone) =
+        (pairs_with_ranges(schema, triples.as_rows(), |_| true), true);
+    while everyone || !incoming.is_empty() {
+        let incoming_table = Table::from_rows(incoming);
+        let pass = Pass {
+            schema,
+            stated: triples.as_rows(),
+            incoming: incoming_table.as_rows(),
+            everyone,
+        };
+        let derived = pass.derive(&mut saturator, 0..terms as Node);
+        (incoming, everyone) = (pairs_with_ranges(schema, &derived, is_chained), false);
+        triples.merge(&Table::from_rows(derived));
+    }
+    triples.as_rows().iter().copied().filter(|&triple| schema.is_extended_by(triple)).collect()
+}
+
 /// Pairs of an object and a predicate of it that has a range.
 fn incoming(schema: &Schema, triples: &[[Node; 3]], wanted: fn(Node) -> bool) -> Table {
-    let of_chunk = |chunk: &[[Node; 3]]| {
-        // Popular objects come again and again, and a small cache drops most of the repeats.
-        let mut recent = [[Node::MAX; 2]; 1024];
-        let mut pairs = Vec::new();
-        for &[_, predicate, object] in chunk.iter().filter(|triple| wanted(triple[1])) {
-            let (pair, slot) = (
-                [object, predicate],
-                (object ^ predicate.wrapping_mul(97)) as usize % recent.len(),
-            );
-            if std::mem::replace(&mut recent[slot], pair) != pair
-                && schema.implications(predicate).is_some_and(|implied| !implied.ranges.is_empty())
-            {
-                pairs.push(pair);
-            }
-        }
-        pairs
-    };
+    let of_chunk = |chunk| pairs_with_ranges(schema, chunk, wanted);
     Table::from_rows(triples.par_chunks(1 << 16).map(of_chunk).collect::<Vec<_>>().concat())
+}
+
+fn pairs_with_ranges(
+    schema: &Schema,
+    chunk: &[[Node; 3]],
+    wanted: fn(Node) -> bool,
+) -> Vec<[Node; 2]> {
+    // Popular objects come again and again, and a small cache drops most of the repeats.
+    let mut recent = [[Node::MAX; 2]; 1024];
+    let mut pairs = Vec::new();
+    for &[_, predicate, object] in chunk.iter().filter(|triple| wanted(triple[1])) {
+        let (pair, slot) =
+            ([object, predicate], (object ^ predicate.wrapping_mul(97)) as usize % recent.len());
+        if std::mem::replace(&mut recent[slot], pair) != pair
+            && schema.implications(predicate).is_some_and(|implied| !implied.ranges.is_empty())
+        {
+            pairs.push(pair);
+        }
+    }
+    pairs
 }
 
 struct Pass<'a> {
@@ -105,18 +129,20 @@ impl Pass<'_> {
         let (mut stated, mut incoming) =
             (within(self.stated, &subjects), within(self.incoming, &subjects));
         let mut derived = Vec::new();
-        if self.everyone || !incoming.is_empty() {
-            for subject in subjects {
-                let (own, predicates) =
-                    (take_leading(&mut stated, subject), take_leading(&mut incoming, subject));
-                if !predicates.is_empty() || (self.everyone && !own.is_empty()) {
-                    let pairs =
-                        saturator.saturate(subject, own, predicates.iter().map(|pair| pair[1]));
-                    derived.extend(
-                        pairs.iter().map(|&[predicate, object]| [subject, predicate, object]),
-                    );
-                }
+        loop {
+            let next_stated = stated.first().filter(|_| self.everyone).map(|triple| triple[0]);
+            let Some(subject) =
+                next_stated.into_iter().chain(incoming.first().map(|pair| pair[0])).min()
+            else {
+                break;
+            };
+            if !self.everyone {
+                stated = &stated[stated.partition_point(|triple| triple[0] < subject)..];
             }
+            let (own, predicates) =
+                (take_leading(&mut stated, subject), take_leading(&mut incoming, subject));
+            let pairs = saturator.saturate(subject, own, predicates.iter().map(|pair| pair[1]));
+            derived.extend(pairs.iter().map(|&[predicate, object]| [subject, predicate, object]));
         }
         derived
     }

@@ -68,6 +68,11 @@ impl Schema {
         }))
     }
 
+    /// About how many triples one can give at the most.
+    pub(crate) fn fan_out(&self) -> usize {
+        1 + 2 * self.classes.most_ancestors() + self.properties.most_ancestors()
+    }
+
     /// Whether adding `triple` to the graph would change what this schema implies.
     pub(crate) fn is_extended_by(&self, triple: [Node; 3]) -> bool {
         let [subject, predicate, object] = triple;

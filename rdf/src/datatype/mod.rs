@@ -269,6 +269,17 @@ impl FromStr for Datatypes {
 #[error("{0} is none of the XSD and RDF datatypes that can be recognized")]
 pub struct UnknownDatatype(String);
 
+impl Meaning {
+    /// The region of the value, if there is one.
+    pub(crate) fn region(&self) -> Option<Region> {
+        match self {
+            Self::Itself(region) => Some(*region),
+            Self::Value(value) => Some(value.region),
+            _ => None,
+        }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -5,12 +5,14 @@ mod clash;
 mod compare;
 mod equality;
 mod explain;
+mod focus;
 mod given;
 mod lean;
 mod model;
 mod proof;
 mod question;
 mod spaces;
+mod stream;
 mod trace;
 mod user;
 mod values;
@@ -23,10 +25,12 @@ use self::cases::Cases;
 pub use self::clash::{Clash, ClashKind};
 pub use self::compare::Difference;
 pub(crate) use self::compare::{isomorphism_difference, unentailed};
+pub(crate) use self::focus::Glimpse;
 pub(crate) use self::lean::core;
 pub(crate) use self::model::{Model, Purpose};
 pub use self::proof::{Proof, Reason, Step};
 use self::question::Question;
+pub use self::stream::{Stream, StreamError};
 pub use self::verdict::{Consistency, Entailment, Match, Mismatch, Obstacle};
 use crate::{Graph, Reasoner, Unknown};
 
@@ -55,12 +59,11 @@ pub(crate) fn entails(
 
 fn check_for(purpose: Purpose, reasoner: &Reasoner, graph: Graph) -> Result<Consistency, Unknown> {
     let reasoner = reasoner.clone().with_inconsistency_ignored(false);
-    let mut model = Model::new(&reasoner, graph, &[], purpose);
-    model.settle()?;
+    let model = &mut Model::settled_for(&reasoner, graph, &[], purpose, Some(&[]))?;
     if model.finished().is_ok() {
         model.check_constraints(true)?;
     }
-    match clashes(&model)? {
+    match clashes(model)? {
         Some(clashes) => Ok(Consistency::Inconsistent(clashes)),
         None => model.finished().map(|()| Consistency::Consistent),
     }
@@ -73,8 +76,13 @@ fn entails_for(
     conclusion: &Graph,
 ) -> Result<Entailment, Unknown> {
     let question = Question::new(conclusion, &mut premise.terms);
-    let mut model = Model::new(reasoner, premise, &question.terms(), purpose);
-    model.settle()?;
+    let model = Model::settled_for(
+        reasoner,
+        premise,
+        &question.terms(),
+        purpose,
+        question.glimpses().as_deref(),
+    )?;
     if let Some(clashes) = clashes(&model)? {
         return Ok(Entailment::Inconsistent(clashes));
     }

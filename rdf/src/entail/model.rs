@@ -7,12 +7,13 @@ use rdfhom_engine::rules::Allowance;
 use rdfhom_engine::{Equalities, Node};
 
 use super::clash::{ClashKind, Conflict};
+use super::focus::{self, Glimpse};
 use super::given::uses_rdf_12;
 use super::trace::{Trace, Why};
 use super::values::Values;
 use crate::datatype::Space;
 use crate::rules::Rules;
-use crate::{Datatypes, Graph, Reasoner, Regime, Unknown, closure};
+use crate::{Datatypes, Graph, Kind, Reasoner, Regime, Unknown, closure};
 
 /// What a model is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -84,6 +85,39 @@ impl<'a> Model<'a> {
         }
         model.first_invented = model.graph.terms.len() as Node;
         model
+    }
+
+    /// The settled model. Given the `glimpses` of all that will be asked, it may hold no more than those see.
+    pub(crate) fn settled_for(
+        reasoner: &'a Reasoner,
+        mut graph: Graph,
+        towards: &[Node],
+        purpose: Purpose,
+        glimpses: Option<&[Glimpse]>,
+    ) -> Result<Self, Unknown> {
+        let whole = glimpses
+            .filter(|_| purpose != Purpose::Proof)
+            .and_then(|glimpses| focus::narrow(reasoner, &mut graph, glimpses));
+        let mut model = Self::new(reasoner, graph, towards, purpose);
+        model.settle()?;
+        // Reasoning on values can make two classes one, which the narrowing did not foresee.
+        let merges_resources = || {
+            model
+                .classes()
+                .concat()
+                .iter()
+                .any(|&node| model.graph.terms.kind(node) != Kind::Literal)
+        };
+        match whole.filter(|_| !model.open.is_empty() || merges_resources()) {
+            Some(triples) => Self::settled_for(
+                reasoner,
+                Graph { triples, ..model.graph },
+                towards,
+                purpose,
+                None,
+            ),
+            None => Ok(model),
+        }
     }
 
     fn interpret_terms(&mut self, purpose: Purpose) {

@@ -4,6 +4,7 @@ use bitvec::vec::BitVec;
 use hashbrown::HashSet;
 use rdfhom_engine::{Arg, Node, Pattern, Var};
 
+use super::Glimpse;
 use crate::rules::{TRIPLE_TERMS, TRIPLES};
 use crate::{Dictionary, GeneralizedTriple, Graph, Kind};
 
@@ -86,6 +87,12 @@ impl<'a> Question<'a> {
             atoms.sort_unstable();
         }
         atoms
+    }
+
+    /// The triples as patterns, unless they are too many to narrow a premise for.
+    pub(crate) fn glimpses(&self) -> Option<Vec<Glimpse>> {
+        let glimpse = |triple: &[Node; 3]| triple.map(|node| self.args[node as usize].node());
+        (self.graph.len() <= 1000).then(|| self.graph.rows().iter().map(glimpse).collect())
     }
 
     /// The triples among `atoms` of the pattern.

@@ -4,6 +4,7 @@ mod algebra;
 mod bgp;
 mod dataset;
 mod evaluate;
+mod interest;
 mod rename;
 mod sparql;
 mod spellings;
@@ -11,6 +12,7 @@ mod store;
 mod witness;
 
 pub use self::evaluate::{QueryError, Row};
+pub use self::interest::Interest;
 pub use self::sparql::{Form, Sparql};
 pub use self::store::Store;
 pub use self::witness::Witness;

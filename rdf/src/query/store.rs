@@ -6,6 +6,7 @@ use std::sync::OnceLock;
 use hashbrown::HashSet;
 use rdfhom_engine::{Arg, Budget, Node, Pattern, Problem, Spent, Table, Target, UNBOUND, Var};
 
+use super::Interest;
 use super::spellings::Spellings;
 use crate::rules::{SAME, TRIPLE_TERMS};
 use crate::{Dictionary, Graph, Reasoner, ReasoningError, Unknown};
@@ -32,7 +33,17 @@ pub struct Store {
 impl Store {
     /// Closes `graph`. If its rules had to be stopped, the store holds what was derived by then.
     pub fn new(reasoner: &Reasoner, graph: Graph) -> Result<Self, ReasoningError> {
-        let model = reasoner.model(graph)?;
+        Self::for_interest(reasoner, graph, &Interest::in_everything())
+    }
+
+    /// A store that is right for the queries of `interest`, and perhaps for no others.
+    pub fn for_interest(
+        reasoner: &Reasoner,
+        graph: Graph,
+        interest: &Interest,
+    ) -> Result<Self, ReasoningError> {
+        let glimpses = interest.glimpses(&graph.terms);
+        let model = reasoner.model(graph, Some(&glimpses))?;
         let (first_invented, finished, classes) =
             (model.first_invented, model.finished(), model.classes());
         let mut graph = model.into_graph();

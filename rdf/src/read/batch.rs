@@ -45,7 +45,7 @@ pub fn for_each_batch<T: Send, E: From<InputError> + Send>(
         let terms = (0..block.terms.len() as u32).map(|term| block.terms.text(term)).collect();
         (prepare(&Batch { terms, triples: &block.triples }), block)
     };
-    lines::for_each_block(input, syntax, prepare, |(prepared, mut block)| {
+    lines::for_each_block(input, syntax, 32, prepare, |(prepared, mut block)| {
         tally.add(&mut block, options)?;
         consume(prepared)
     })?;

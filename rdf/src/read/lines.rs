@@ -21,6 +21,7 @@ const BLOCKS_PER_THREAD: usize = 16;
 pub(crate) fn for_each_block<T: Send, E: From<InputError> + Send>(
     input: Input,
     syntax: Syntax,
+    most_in_flight: usize,
     prepare: impl Fn(Block) -> T + Sync,
     mut consume: impl FnMut(T) -> Result<(), E> + Send,
 ) -> Result<(), E> {
@@ -30,7 +31,7 @@ pub(crate) fn for_each_block<T: Send, E: From<InputError> + Send>(
         let (number, length) = cutter.lock().unwrap_or_else(PoisonError::into_inner).cut(buffer)?;
         Some((number, length.map(|length| prepare(Block::parse(&name, &buffer[..length], syntax)))))
     };
-    let batch_size = BLOCKS_PER_THREAD * rayon::current_num_threads().min(8);
+    let batch_size = (BLOCKS_PER_THREAD * rayon::current_num_threads()).min(most_in_flight / 2);
     let mut ready: Vec<(u64, Result<T, InputError>)> = Vec::new();
     loop {
         let (consumed, mut parsed) = rayon::join(

@@ -212,7 +212,7 @@ impl Loader {
             );
             Ok::<_, InputError>(())
         };
-        lines::for_each_block(input, syntax, |block| block.select(options), merge)?;
+        lines::for_each_block(input, syntax, 256, |block| block.select(options), merge)?;
         Ok(tally.report)
     }
 

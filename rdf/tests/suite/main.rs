@@ -5,6 +5,7 @@ mod compare;
 mod loader;
 mod proofs;
 mod semantics;
+mod shortcuts;
 mod writers;
 
 use std::collections::BTreeSet;

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use hashbrown::HashSet;
 use rdfhom_engine::bg::{self, KnowledgeBase, Numbering, Saturation};
 use rdfhom_engine::{Arg, Budget, Node, Pattern, Problem, Var};
-use rdfhom_rdf::query::{Form, QueryError, Row, Sparql, Store, nearest};
+use rdfhom_rdf::query::{Form, Interest, QueryError, Row, Sparql, Store, nearest};
 use rdfhom_rdf::{Dictionary, Graph, Reasoner, ReasoningError, Unknown, vocab};
 
 use super::projection::{Projector, finished};
@@ -152,16 +152,24 @@ impl Knowledge {
         let answers = if asked.documents.len() == queries.len() && by_projection(&[&self, &asked]) {
             self.answer_by_projection(queries, &asked, reasoner, remarks)?
         } else {
-            let plans = queries
+            let plans: Vec<_> = queries
                 .into_iter()
                 .map(|query| (self.plan_in_rdf(&query), query))
                 .map(|(plan, query)| (query, plan))
                 .collect();
+            let mut interest = Interest::default();
+            for (query, plan) in &plans {
+                plan.iter().for_each(|plan| interest.add_pattern(&plan.terms, &plan.pattern));
+                if let Body::Sparql(sparql) = &query.body {
+                    interest.add_sparql(sparql);
+                }
+            }
             Answers {
                 plans,
-                backend: Backend::Rdf(Arc::new(Store::new(
+                backend: Backend::Rdf(Arc::new(Store::for_interest(
                     reasoner,
                     self.premise(reasoner, remarks),
+                    &interest,
                 )?)),
             }
         };

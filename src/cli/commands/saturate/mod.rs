@@ -1,8 +1,10 @@
+mod stream;
+
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use clap::Args;
-use rdfhom::{Regime, SaturateOptions};
+use rdfhom::{Format, Regime, SaturateOptions};
 
 use crate::options::{ReasoningOptions, TargetFormat};
 use crate::report::Report;
@@ -26,15 +28,25 @@ pub(crate) struct Saturate {
     format: TargetFormat,
     #[command(flatten)]
     reasoning: ReasoningOptions,
+    #[command(flatten)]
+    stream: stream::StreamOptions,
 }
 
 impl Saturate {
     pub(super) fn run(self, session: &Session) -> Result<Status> {
+        let reasoner = self.reasoning.reasoner(session, Regime::RhoDf);
+        if self.stream.are_given() {
+            ensure!(
+                matches!(self.format.resolve(session), Format::Rdf(syntax) if syntax.is_line_based()),
+                "a stream is written as N-Triples"
+            );
+            return self.stream.run(session, &self.files, &reasoner, self.generalized);
+        }
         let knowledge = session.load_with_rules(&self.files, &self.reasoning.rules)?.knowledge;
         let prefixes = knowledge.prefixes();
         let mut options = SaturateOptions::default();
         (options.inferred_only, options.generalized) = (self.inferred_only, self.generalized);
-        let reasoner = self.reasoning.reasoner(session, Regime::RhoDf);
+
         match session
             .remarking("reason", |remarks| knowledge.saturate(&reasoner, &options, remarks))
         {

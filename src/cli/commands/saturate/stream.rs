@@ -1,0 +1,145 @@
+//! `saturate` in one pass, and the passes that find its schema.
+
+use std::collections::BTreeSet;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, bail};
+use clap::Args;
+use rdfhom::{Format, Graph, Input, Reasoner, Stream, StreamError, Syntax};
+
+use crate::report::{Report, count};
+use crate::session::Session;
+use crate::status::Status;
+
+#[derive(Args)]
+#[command(next_help_heading = "Data larger than memory")]
+pub(super) struct StreamOptions {
+    /// Make one pass over N-Triples or N-Quads in constant memory; triples may repeat
+    #[arg(long, requires = "schema", conflicts_with_all = ["inferred_only", "rules", "same_as"])]
+    stream: bool,
+    /// The schema for --stream, or the start of one for --extract-schema
+    #[arg(long, value_name = "FILE")]
+    schema: Option<PathBuf>,
+    /// Leave out the closure of the schema itself, as all pieces of a job but one may
+    #[arg(long, requires = "stream")]
+    omit_schema: bool,
+    /// Write the triples that the schema lacks, reading each file until it gives no more
+    #[arg(long, conflicts_with_all = ["stream", "inferred_only", "rules", "same_as", "generalized"])]
+    extract_schema: bool,
+}
+
+fn unwrapped(error: StreamError) -> anyhow::Error {
+    match error {
+        StreamError::Input(error) => error.into(),
+        StreamError::Reasoning(error) => error.into(),
+        StreamError::Io(error) => error.into(),
+        other => other.into(),
+    }
+}
+
+fn open(session: &Session, path: &Path) -> Result<(String, Input, Syntax)> {
+    let input = session.open(path)?;
+    match session.options.from.map_or_else(|| Format::detect(&input), Ok)? {
+        Format::Rdf(syntax) if syntax.is_line_based() => Ok((input.name().into(), input, syntax)),
+        _ if input.extension().is_none()
+            && input
+                .head()
+                .split(|&byte| byte == b'\n')
+                .all(|line| matches!(line.trim_ascii_start(), [] | [b'<' | b'_' | b'#', ..])) =>
+        {
+            Ok((input.name().into(), input, Syntax::NQuads))
+        }
+        _ => {
+            bail!("{}: only N-Triples and N-Quads can be streamed; convert it first", input.name())
+        }
+    }
+}
+
+impl StreamOptions {
+    pub(super) fn are_given(&self) -> bool {
+        self.stream || self.extract_schema || self.schema.is_some()
+    }
+
+    pub(super) fn run(
+        &self,
+        session: &Session,
+        files: &[PathBuf],
+        reasoner: &Reasoner,
+        generalized: bool,
+    ) -> Result<Status> {
+        if !self.stream && !self.extract_schema {
+            bail!("--schema goes with --stream; otherwise give the schema as one more file");
+        }
+        if session.options.json && session.options.output.is_none() {
+            bail!("with --json, a stream needs -o FILE");
+        }
+        let schema = self.schema.as_ref().map(|path| session.load_whole(path)).transpose()?;
+        let schema = schema
+            .map(|loaded| loaded.knowledge.into_premise(reasoner.regime()))
+            .unwrap_or_default();
+        if self.extract_schema {
+            extract(session, files, reasoner, schema)?;
+        } else {
+            let (stream, options) = (
+                Stream::new(reasoner, schema, generalized).map_err(unwrapped)?,
+                session.read_options(),
+            );
+            session.write(|output| {
+                if !self.omit_schema {
+                    stream.write_schema(&mut *output)?;
+                }
+                for path in files {
+                    let (name, input, syntax) = open(session, path)?;
+                    session.tell_of(
+                        &name,
+                        &stream
+                            .saturate(input, syntax, &options, &mut *output)
+                            .map_err(unwrapped)?,
+                        &options,
+                    );
+                }
+                Ok(())
+            })?;
+        }
+        if session.options.json {
+            session.answer_aside(Report::new(true, "done", Status::Yes))
+        } else {
+            Ok(Status::Yes)
+        }
+    }
+}
+
+fn extract(session: &Session, files: &[PathBuf], reasoner: &Reasoner, schema: Graph) -> Result<()> {
+    let (options, mut found, can_reread) =
+        (session.read_options(), BTreeSet::new(), files.iter().all(|path| path.is_file()));
+    for pass in 1.. {
+        let (stream, before) = (
+            Stream::new(reasoner, schema.with_texts(&found), false).map_err(unwrapped)?,
+            found.len(),
+        );
+        for path in files {
+            let (name, input, syntax) = open(session, path)?;
+            let report = session
+                .console
+                .phase("extract", || stream.extract(input, syntax, &options, &mut found))
+                .map_err(unwrapped)?;
+            if pass == 1 {
+                session.tell_of(&name, &report, &options);
+            }
+        }
+        if found.len() == before {
+            break;
+        }
+        if !can_reread {
+            session.console.note(format_args!(
+                "found {} in one pass; with those in --schema, another may find more",
+                count(found.len(), "triple")
+            ));
+            break;
+        }
+    }
+    session.write(|output| {
+        Ok(found.iter().try_for_each(|triple| writeln!(output, "{} .", triple.join(" ")))?)
+    })
+}
