@@ -188,3 +188,71 @@ fn a_spent_budget_is_not_a_no() {
         assert!(problem.count().is_err());
     }
 }
+
+/// These last long enough to be divided among searches, of both kinds.
+#[test]
+fn divided_searches_agree_with_one_that_enumerates_and_across_thread_counts() {
+    let mut verdicts = BTreeSet::new();
+    for seed in 0..32 {
+        let rng = &mut Rng::with_seed(seed);
+        let doubled = |edges: Edges| {
+            edges
+                .iter()
+                .flat_map(|&[a, b]| {
+                    [[a, b], [a + 40 * u32::from(a < 6), b], [a, b + 40 * u32::from(b < 6)]]
+                })
+                .collect()
+        };
+        let (pattern, target, injective) = match seed % 4 {
+            0 => (random_graph(rng, 70, 0.125), clique(4), false),
+            1 => (random_graph(rng, 12, 0.6), random_graph(rng, 70, 0.27), true),
+            2 => (clique(8), random_graph(rng, 70, 0.5), false),
+            _ => (
+                [random_graph(rng, 11, 0.7), clique(3)].concat(),
+                doubled(random_graph(rng, 40, 0.3)),
+                true,
+            ),
+        };
+        let (pattern, table) = (pattern_of(&pattern), undirected(&target));
+        let (target, vars) = (Target::new([&table]), 0..pattern.variables() as Var);
+        let problem = Problem::new(&pattern, &target).with_strategy(Strategy::Propagate);
+        let problem = if injective { problem.with_injective(vars) } else { problem };
+        let [one, two] = [1, 2].map(|threads| {
+            rayon::ThreadPoolBuilder::new()
+                .num_threads(threads)
+                .build()
+                .unwrap()
+                .install(|| problem.find().decided().unwrap())
+        });
+        assert_eq!(one, two, "{seed}");
+        let mut exists = one.as_ref().is_some_and(|images| {
+            target.verifies(&pattern, images)
+                && (!injective || BTreeSet::from_iter(images).len() == images.len())
+        });
+        if seed % 4 == 2 && !exists {
+            let mut rising = Pattern::new();
+            clique(8).iter().for_each(|edge| rising.push(0, edge.map(Arg::Var)));
+            let ordered = Table::from_rows(
+                table.as_rows::<2>().iter().copied().filter(|[a, b]| a > b).collect(),
+            );
+            exists = Problem::new(&rising, &Target::new([&ordered]))
+                .with_strategy(Strategy::Join)
+                .find()
+                != Outcome::None;
+        } else if !exists {
+            problem
+                .for_each(|_| {
+                    exists = true;
+                    ControlFlow::Break(())
+                })
+                .unwrap();
+        }
+        assert_eq!(exists, one.is_some(), "{seed}");
+        verdicts.insert((seed % 4, exists));
+    }
+    assert_eq!(
+        verdicts.len(),
+        8,
+        "each family has cases with and without a solution: {verdicts:?}"
+    );
+}

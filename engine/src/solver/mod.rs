@@ -226,7 +226,7 @@ impl<'a> Problem<'a> {
         self.budget.check()?;
         let mut meter = Meter::new(self.budget);
         match Network::new(self, &mut meter)? {
-            Some(network) => mac::find(&network, &mut meter),
+            Some(network) => mac::find(&network, self.budget),
             None => Join::new(self, &[]).first(&mut meter),
         }
     }

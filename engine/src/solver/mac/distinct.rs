@@ -7,7 +7,7 @@ use super::domains::{Domains, Wipeout};
 use super::network::Value;
 use crate::Var;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Distinct {
     values: Vec<Option<Value>>,
     owners: Vec<Option<Var>>,

@@ -8,7 +8,7 @@ use crate::Var;
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Wipeout(pub Var);
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Domains {
     sets: BitRows,
     sizes: Vec<u32>,
@@ -19,7 +19,7 @@ pub(super) struct Domains {
     queued: Vec<bool>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Removal {
     var: Var,
     word: u32,

@@ -5,11 +5,13 @@
 
 mod assignment;
 mod bits;
+mod dense;
 mod distinct;
 mod domains;
 mod network;
 mod nogoods;
 mod propagator;
+mod team;
 mod twins;
 
 use std::ops::ControlFlow;
@@ -18,33 +20,37 @@ use self::domains::Wipeout;
 pub(super) use self::network::Network;
 use self::nogoods::Literal;
 use self::propagator::Propagator;
+use self::team::{Member, Progress, Team};
 use crate::budget::Meter;
-use crate::{Node, Spent, Var};
+use crate::{Budget, Node, Spent, Var};
 
 const CONFLICTS_BEFORE_FIRST_RESTART: u64 = 256;
 
+/// Easy problems end within this many turns of one search, which meanwhile learns where the conflicts lie.
+const TURNS_ALONE: usize = 8;
+const STEPS_PER_TURN: usize = 1 << 15;
+const TEAM_SIZE: usize = 8;
+
 /// Finds one solution, with restarts, and with no second try of what a symmetry rules out.
-pub(super) fn find(network: &Network, meter: &mut Meter) -> Result<Option<Vec<Node>>, Spent> {
+pub(super) fn find(network: &Network, budget: Budget) -> Result<Option<Vec<Node>>, Spent> {
     let Some(mut search) = Search::new(network) else { return Ok(None) };
-    let (mut conflicts, mut allowed) = (0, CONFLICTS_BEFORE_FIRST_RESTART);
-    loop {
-        meter.tick(std::mem::take(&mut search.propagator.steps) + network.vars.len())?;
-        let Some(var) = search.most_constrained(&network.vars) else {
-            return Ok(Some(search.images()));
-        };
-        let mut state = search.decide(var);
-        while state.is_err() {
-            conflicts += 1;
-            let Some(failed) = search.retract() else { return Ok(None) };
-            state = search.refute_with_twins(failed);
+    // A search that has not failed yet has nothing to share.
+    let mut turns = 0;
+    while turns < TURNS_ALONE {
+        budget.check()?;
+        match search.take_turn() {
+            Progress::Found(images) => return Ok(Some(images)),
+            Progress::Exhausted => return Ok(None),
+            Progress::Paused => {}
         }
-        if conflicts >= allowed {
-            (conflicts, allowed) = (0, allowed + allowed / 2);
-            if search.restart().is_err() {
-                return Ok(None);
-            }
-        }
+        turns += usize::from(search.conflicts > 0 || search.restarts > 0);
     }
+    let teams = match dense::search(network) {
+        // Forward checking can be exponentially worse, so this search stays in the race.
+        Some(dense) => vec![Team::new(Box::new(search), 1), Team::new(dense, TEAM_SIZE - 1)],
+        None => vec![Team::new(Box::new(search), TEAM_SIZE)],
+    };
+    team::race(teams, budget)
 }
 
 /// Shows `visit` one solution for each distinct image of `answer`, until it breaks.
@@ -83,6 +89,7 @@ pub(super) fn for_each(
     }
 }
 
+#[derive(Clone)]
 struct Search<'a> {
     network: &'a Network<'a>,
     propagator: Propagator<'a>,
@@ -93,8 +100,13 @@ struct Search<'a> {
     /// For each value, how many decisions name it.
     uses: Vec<u32>,
     restarts: u32,
+    conflicts: u64,
+    conflicts_allowed: u64,
+    /// This many decisions are never undone, for other searches have their alternatives.
+    floor: usize,
 }
 
+#[derive(Clone)]
 struct Decision {
     literal: Literal,
     mark: usize,
@@ -113,6 +125,9 @@ impl<'a> Search<'a> {
             is_decided: vec![false; network.images.len()],
             uses: vec![0; network.nodes.len()],
             restarts: 0,
+            conflicts: 0,
+            conflicts_allowed: CONFLICTS_BEFORE_FIRST_RESTART,
+            floor: 0,
         })
     }
 
@@ -152,7 +167,8 @@ impl<'a> Search<'a> {
 
     /// Undoes the last decision, and returns it.
     fn retract(&mut self) -> Option<Literal> {
-        let Decision { literal: (var, value), mark } = self.decisions.pop()?;
+        let is_open = self.decisions.len() > self.floor;
+        let Decision { literal: (var, value), mark } = self.decisions.pop_if(|_| is_open)?;
         self.propagator.domains.undo(mark);
         self.is_decided[var as usize] = false;
         self.uses[value as usize] -= 1;
@@ -160,6 +176,16 @@ impl<'a> Search<'a> {
             self.refuted.pop();
         }
         Some((var, value))
+    }
+
+    /// Backtracks until `state` is consistent, and says whether it could be made so.
+    fn recover(&mut self, mut state: Result<(), Wipeout>) -> bool {
+        while state.is_err() {
+            self.conflicts += 1;
+            let Some(failed) = self.retract() else { return false };
+            state = self.refute_with_twins(failed);
+        }
+        true
     }
 
     /// Rules out a failed literal, and its images under the swaps that fix every decision.
@@ -181,10 +207,11 @@ impl<'a> Search<'a> {
         self.propagator.propagate()
     }
 
-    /// Returns to the root, and keeps what the branch has refuted as nogoods.
+    /// Returns to the floor, and keeps what the branch has refuted as nogoods.
     fn restart(&mut self) -> Result<(), Wipeout> {
         let branch: Vec<Literal> = self.decisions.iter().map(|decision| decision.literal).collect();
-        let refuted = std::mem::take(&mut self.refuted);
+        let mut refuted = std::mem::take(&mut self.refuted);
+        refuted.retain(|&(depth, _)| depth > self.floor);
         while self.retract().is_some() {}
         self.restarts += 1;
         for (depth, literal) in refuted {
@@ -203,5 +230,46 @@ impl<'a> Search<'a> {
             }
         }
         images
+    }
+}
+
+impl Member for Search<'_> {
+    fn take_turn(&mut self) -> Progress {
+        self.propagator.steps = 0;
+        while self.propagator.steps < STEPS_PER_TURN {
+            self.propagator.steps += self.network.vars.len() / 4;
+            let Some(var) = self.most_constrained(&self.network.vars) else {
+                return Progress::Found(self.images());
+            };
+            let state = self.decide(var);
+            if !self.recover(state) {
+                return Progress::Exhausted;
+            }
+            if self.conflicts >= self.conflicts_allowed {
+                (self.conflicts, self.conflicts_allowed) =
+                    (0, self.conflicts_allowed + self.conflicts_allowed / 2);
+                if self.restart().is_err() {
+                    return Progress::Exhausted;
+                }
+            }
+        }
+        Progress::Paused
+    }
+
+    fn open_depth(&self) -> Option<usize> {
+        (self.decisions.len() > self.floor).then_some(self.floor)
+    }
+
+    /// This search keeps its first open decision for good, and the other goes on as if that had failed.
+    fn split<'s>(&mut self) -> Option<Box<dyn Member + 's>>
+    where
+        Self: 's,
+    {
+        let (depth, mut other) = (self.open_depth()?, self.clone());
+        self.floor += 1;
+        while other.decisions.len() > depth + 1 {
+            other.retract();
+        }
+        other.recover(Err(Wipeout(0))).then(|| Box::new(other) as _)
     }
 }

@@ -9,7 +9,7 @@ use crate::Var;
 /// The statement that a variable has a value.
 pub(super) type Literal = (Var, Value);
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Nogoods {
     /// Literals that cannot all hold. The first two of each are watched.
     clauses: Vec<Box<[Literal]>>,
@@ -21,7 +21,7 @@ fn holds(domains: &Domains, (var, value): Literal) -> bool {
 }
 
 impl Nogoods {
-    /// Records a nogood. The search must be at its root.
+    /// Records a nogood. The search must be at its floor.
     pub(super) fn add(
         &mut self,
         mut clause: Vec<Literal>,

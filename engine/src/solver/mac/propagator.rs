@@ -12,7 +12,7 @@ use crate::Var;
 const MOST_FOR_HALL_SETS: usize = 64;
 
 /// The domains of a search, and all that narrows them.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Propagator<'a> {
     network: &'a Network<'a>,
     pub domains: Domains,
