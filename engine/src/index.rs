@@ -28,16 +28,17 @@ struct Link {
 #[derive(Debug)]
 struct Index {
     cells: Vec<Node>,
-    directory: Vec<(Node, Range<usize>)>,
+    /// The values of the first column, or nothing if there are too many.
+    directory: Vec<Section>,
 }
 
-/// The rows of a table in some order of columns.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Sorted<'a> {
-    pub cells: &'a [Node],
-    arity: usize,
-    /// Each value of the first column with its rows, or nothing if there are too many.
-    directory: &'a [(Node, Range<usize>)],
+/// The rows that share their first node. They have indexes of their own, so that a query sorts only
+/// the predicates that it names.
+#[derive(Debug)]
+struct Section {
+    node: Node,
+    rows: Range<usize>,
+    indexes: Indexes,
 }
 
 /// The order of columns in which those that are `fixed` come first.
@@ -51,26 +52,63 @@ pub(crate) fn fixed_first(arity: usize, fixed: impl Fn(usize) -> bool) -> Column
 }
 
 impl Indexes {
-    /// The sorted rows in `cells`, rearranged as `order` lists their columns.
+    /// The sorted rows in `cells`, with their columns in `order`, and those that begin with `prefix`.
     #[inline]
-    pub(crate) fn get<'a>(&'a self, cells: &'a [Node], order: &[usize]) -> Sorted<'a> {
-        let (arity, mut indexes) = (order.len(), self);
+    pub(crate) fn find<'a>(
+        &'a self,
+        cells: &'a [Node],
+        order: &[usize],
+        prefix: impl Iterator<Item = Node> + Clone,
+    ) -> (&'a [Node], Range<usize>) {
+        let arity = order.len();
         if order.is_sorted() {
-            return Sorted { cells, arity, directory: &[] };
+            return (cells, starting_with(cells, arity, prefix));
         }
+        if let Some(first) = prefix.clone().next().filter(|_| order[0] > 0) {
+            let grouping = fixed_first(arity, |column| column == order[0]);
+            let grouped =
+                self.get(&grouping, || Index::new(sort::reorder(cells, &grouping, 0), arity));
+            if !grouped.directory.is_empty() {
+                let Ok(at) = grouped.directory.binary_search_by_key(&first, |section| section.node)
+                else {
+                    return (cells, 0..0);
+                };
+                let Section { rows, indexes, .. } = &grouped.directory[at];
+                let mut cells = &grouped.cells[rows.start * arity..rows.end * arity];
+                if !order[1..].is_sorted() {
+                    let within =
+                        || {
+                            Columns::from_iter(order.iter().filter_map(|column| {
+                                grouping.iter().position(|other| other == column)
+                            }))
+                        };
+                    cells = &indexes
+                        .get(order, || Index {
+                            cells: sort::reorder(cells, &within(), 1),
+                            directory: Vec::new(),
+                        })
+                        .cells;
+                }
+                return (cells, starting_with(cells, arity, prefix));
+            }
+        }
+        let cells = &self.get(order, || Index::new(sort::reorder(cells, order, 0), arity)).cells;
+        (cells, starting_with(cells, arity, prefix))
+    }
+
+    #[inline]
+    fn get(&self, order: &[usize], build: impl FnOnce() -> Index) -> &Index {
+        let mut indexes = self;
         loop {
-            let new = || {
+            let link = indexes.0.get_or_init(|| {
                 Box::new(Link {
                     order: order.into(),
                     index: OnceLock::new(),
                     next: Self::default(),
                 })
-            };
-            let link = indexes.0.get_or_init(new);
+            });
             if link.order.iter().eq(order) {
-                let Index { cells, directory } =
-                    link.index.get_or_init(|| Index::new(cells, order));
-                return Sorted { cells, arity, directory };
+                return link.index.get_or_init(build);
             }
             indexes = &link.next;
         }
@@ -78,36 +116,28 @@ impl Indexes {
 }
 
 impl Index {
-    fn new(cells: &[Node], order: &[usize]) -> Self {
-        let (cells, arity) = (sort::reorder(cells, order), order.len());
+    fn new(cells: Vec<Node>, arity: usize) -> Self {
         let (mut directory, mut start) = (Vec::new(), 0);
         while let Some(&node) = cells.get(start * arity) {
             if directory.len() == LARGEST_DIRECTORY {
                 return Self { cells, directory: Vec::new() };
             }
             let end = gallop(start..cells.len() / arity, |row| cells[row * arity] == node);
-            directory.push((node, start..end));
+            directory.push(Section { node, rows: start..end, indexes: Indexes::default() });
             start = end;
         }
         Self { cells, directory }
     }
 }
 
-impl Sorted<'_> {
-    /// The rows that begin with `prefix`.
-    #[inline]
-    pub(crate) fn starting_with(&self, prefix: impl Iterator<Item = Node>) -> Range<usize> {
-        prefix.enumerate().fold(0..self.cells.len() / self.arity, |rows, (column, node)| {
-            let cell = |row: usize| self.cells[row * self.arity + column];
-            if column == 0 && !self.directory.is_empty() {
-                let entry = self.directory.binary_search_by_key(&node, |entry| entry.0);
-                entry.map_or(0..0, |entry| self.directory[entry].1.clone())
-            } else if rows.is_empty() || (cell(rows.start), cell(rows.end - 1)) == (node, node) {
-                rows
-            } else {
-                let start = partition_point(rows.clone(), |row| cell(row) < node);
-                start..gallop(start..rows.end, |row| cell(row) == node)
-            }
-        })
-    }
+#[inline]
+fn starting_with(cells: &[Node], arity: usize, prefix: impl Iterator<Item = Node>) -> Range<usize> {
+    prefix.enumerate().fold(0..cells.len() / arity, |rows, (column, node)| {
+        let cell = |row: usize| cells[row * arity + column];
+        if rows.is_empty() || (cell(rows.start), cell(rows.end - 1)) == (node, node) {
+            return rows;
+        }
+        let start = partition_point(rows.clone(), |row| cell(row) < node);
+        start..gallop(start..rows.end, |row| cell(row) == node)
+    })
 }

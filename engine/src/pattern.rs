@@ -257,9 +257,8 @@ impl<'a> Target<'a> {
     pub(crate) fn cardinality(&self, atom: Atom) -> usize {
         let order =
             crate::index::fixed_first(atom.args.len(), |column| atom.args[column].node().is_some());
-        let rows = |table: &&Table| {
-            table.index(&order).starting_with(atom.args.iter().filter_map(|arg| arg.node()))
-        };
+        let rows =
+            |table: &&Table| table.index(&order, atom.args.iter().filter_map(|arg| arg.node())).1;
         self.tables(atom.relation).iter().map(|table| rows(table).len()).sum()
     }
 

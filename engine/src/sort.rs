@@ -29,8 +29,9 @@ pub(crate) fn sort_distinct(arity: usize, cells: Vec<Node>) -> Vec<Node> {
 }
 
 /// Rearranges the columns of sorted rows as `order` lists them, and sorts the result.
-pub(crate) fn reorder(cells: &[Node], order: &[usize]) -> Vec<Node> {
-    by_arity!(order.len(), reorder_fixed(cells, order), {
+/// The first `constant` columns hold one node each, and stay.
+pub(crate) fn reorder(cells: &[Node], order: &[usize], constant: usize) -> Vec<Node> {
+    by_arity!(order.len(), reorder_fixed(cells, order, constant), {
         let rows = cells.chunks_exact(order.len());
         sort_distinct(order.len(), rows.flat_map(|row| order.iter().map(|&c| row[c])).collect())
     })
@@ -67,13 +68,13 @@ fn sort_fixed<const N: usize>(mut cells: Vec<Node>) -> Vec<Node> {
     cells
 }
 
-fn reorder_fixed<const N: usize>(cells: &[Node], order: &[usize]) -> Vec<Node> {
+fn reorder_fixed<const N: usize>(cells: &[Node], order: &[usize], constant: usize) -> Vec<Node> {
     let order: [usize; N] = std::array::from_fn(|column| order[column]);
     let permuted = cells.as_chunks::<N>().0.iter().map(|row| order.map(|column| row[column]));
     // Stable passes leave the longest ascending tail of `order` sorted for free.
     let last_pass = (0..N - 1).rfind(|&column| order[column] > order[column + 1]).unwrap_or(0);
     let by_counting = counting_sort(permuted.clone(), last_pass).and_then(|rows| {
-        (0..last_pass).rev().try_fold(rows, |rows, c| counting_sort(rows.iter().copied(), c))
+        (constant..last_pass).rev().try_fold(rows, |rows, c| counting_sort(rows.iter().copied(), c))
     });
     let rows = by_counting.unwrap_or_else(|| {
         let mut rows: Vec<_> = permuted.collect();
@@ -118,12 +119,16 @@ fn counting_sort<const N: usize>(
     rows: impl ExactSizeIterator<Item = [Node; N]> + Clone,
     column: usize,
 ) -> Option<Vec<[Node; N]>> {
-    let largest = rows.clone().map(|row| row[column] as usize).max()?;
-    if largest > rows.len() * 16 {
-        return None;
+    let mut next: Vec<u32> = Vec::new();
+    for value in rows.clone().map(|row| row[column] as usize) {
+        if value + 1 >= next.len() {
+            if value > rows.len() * 16 {
+                return None;
+            }
+            next.resize(value + 2, 0);
+        }
+        next[value + 1] += 1;
     }
-    let mut next = vec![0u32; largest + 2];
-    rows.clone().for_each(|row| next[row[column] as usize + 1] += 1);
     for value in 1..next.len() {
         next[value] += next[value - 1];
     }

@@ -2,7 +2,7 @@ use std::slice::ChunksExact;
 
 use smallvec::SmallVec;
 
-use crate::index::{Columns, Indexes, Sorted, fixed_first};
+use crate::index::{Columns, Indexes, fixed_first};
 use crate::search::{gallop, partition_point};
 use crate::sort;
 
@@ -133,17 +133,20 @@ impl Table {
     /// The rows that agree with `filter` wherever it holds a node, found through an index.
     pub fn select(&self, filter: &[Option<Node>]) -> Selection<'_> {
         let order = fixed_first(self.arity, |column| filter[column].is_some());
-        let index = self.index(&order);
-        let rows = index.starting_with(filter.iter().flatten().copied());
-        let rows =
-            index.cells[rows.start * self.arity..rows.end * self.arity].chunks_exact(self.arity);
+        let (cells, rows) = self.index(&order, filter.iter().flatten().copied());
+        let rows = cells[rows.start * self.arity..rows.end * self.arity].chunks_exact(self.arity);
         Selection { order, rows }
     }
 
-    /// The rows with their columns rearranged as `order` lists them, sorted.
+    /// The rows with their columns rearranged as `order` lists them, sorted. They include
+    /// those that begin with `prefix`, whose positions follow.
     #[inline]
-    pub(crate) fn index(&self, order: &[usize]) -> Sorted<'_> {
-        self.indexes.get(&self.cells, order)
+    pub(crate) fn index(
+        &self,
+        order: &[usize],
+        prefix: impl Iterator<Item = Node> + Clone,
+    ) -> (&[Node], std::ops::Range<usize>) {
+        self.indexes.find(&self.cells, order, prefix)
     }
 }
 

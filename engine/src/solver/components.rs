@@ -129,6 +129,9 @@ impl Problem<'_> {
                 batch.record(atoms, &[], &Err(Spent));
             } else if let Some(holds) = self.look_up(atoms) {
                 batch.record(atoms, &[], &Ok(holds.then(Vec::new)));
+            } else if self.holds_as_hinted(atoms) {
+                let vars = atoms.iter().flat_map(|&atom| self.pattern.atom(atom).vars());
+                batch.images.extend(vars.map(|var| (var, self.hint[var as usize])));
             } else {
                 let (pattern, originals) = self.pattern.part(atoms);
                 if let Some(found) = solved.get(&pattern) {
@@ -143,6 +146,18 @@ impl Problem<'_> {
             }
         }
         batch
+    }
+
+    fn holds_as_hinted(&self, atoms: &[u32]) -> bool {
+        let is_usable = !self.hint.is_empty()
+            && self.pins.is_empty()
+            && self.excluded.is_empty()
+            && !self.has_side_constraints();
+        is_usable
+            && atoms
+                .iter()
+                .map(|&atom| self.pattern.atom(atom))
+                .all(|atom| self.target.contains(atom.relation, &atom.image(self.hint)))
     }
 
     /// Whether the component holds, if it is a single ground atom.

@@ -61,6 +61,8 @@ pub struct Problem<'a> {
     /// The nodes that are no variable's image. Those beyond its end are allowed.
     excluded: &'a BitSlice,
     side: Option<&'a dyn SideConstraint>,
+    /// Images to try before any search; empty when there are none.
+    hint: &'a [Node],
     budget: Budget,
     strategy: Strategy,
 }
@@ -76,6 +78,7 @@ impl<'a> Problem<'a> {
             injective: Vec::new(),
             excluded: BitSlice::empty(),
             side: None,
+            hint: &[],
             budget: Budget::UNLIMITED,
             strategy: Strategy::Adaptive,
         }
@@ -113,6 +116,13 @@ impl<'a> Problem<'a> {
             "the constraint's variables must keep their numbers"
         );
         self.side = Some(side);
+        self
+    }
+
+    /// Gives each variable an image to try first. A component that holds under those needs no search.
+    /// With pins or side constraints, the hint is not used.
+    pub fn with_hint(mut self, images: &'a [Node]) -> Self {
+        self.hint = images;
         self
     }
 
@@ -237,7 +247,7 @@ impl<'a> Problem<'a> {
             vars.iter().filter_map(|&var| values.get(var as usize).copied()).collect()
         }
         let (pins, injective) = (pick(&self.pins, originals), pick(&self.injective, originals));
-        Problem { pattern, pins, injective, ..*self }
+        Problem { pattern, pins, injective, hint: &[], ..*self }
     }
 
     fn pin(&self, var: Var) -> Option<Node> {

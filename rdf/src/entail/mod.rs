@@ -19,7 +19,7 @@ mod values;
 mod verdict;
 
 use rayon::prelude::*;
-use rdfhom_engine::{Matching, Node, Problem, Target};
+use rdfhom_engine::{Matching, Node, Problem, Target, UNBOUND};
 
 use self::cases::Cases;
 pub use self::clash::{Clash, ClashKind};
@@ -140,8 +140,14 @@ fn ask(model: &Model, question: &Question) -> Result<Matching, Unknown> {
     let (pattern, [triple_terms, _]) =
         (question.pattern(|node| model.representative(node)), model.side_tables(false));
     let target = Target::new([&model.graph.triples, &triple_terms]);
-    let matching =
-        Problem::new(&pattern, &target).with_budget(model.reasoner.budget).match_components();
+    // A conclusion is often an edited copy of the premise, with the same labels.
+    let namesake =
+        |&node: &Node| model.graph.terms.get(question.graph.terms.text(node)).unwrap_or(UNBOUND);
+    let hint: Vec<Node> = question.variables.par_iter().map(namesake).collect();
+    let matching = Problem::new(&pattern, &target)
+        .with_hint(&hint)
+        .with_budget(model.reasoner.budget)
+        .match_components();
     match matching.unmatched.is_empty() && !matching.undecided.is_empty() {
         true => Err(Unknown::Timeout),
         false => Ok(matching),

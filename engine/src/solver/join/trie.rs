@@ -39,10 +39,11 @@ impl<'a> Tries<'a> {
             let mut order: Columns = (0..arity).collect();
             order.sort_by_key(|&column| depth_of(column));
             let nodes = atom.args.iter().copied().filter_map(Arg::node);
-            let tables = problem.target.tables(atom.relation).iter().map(|table| {
-                let index = table.index(&order);
-                (index.cells, index.starting_with(nodes.clone()))
-            });
+            let tables = problem
+                .target
+                .tables(atom.relation)
+                .iter()
+                .map(|table| table.index(&order, nodes.clone()));
             let tables: SmallVec<[_; 2]> = tables.filter(|(_, rows)| !rows.is_empty()).collect();
 
             let (mut column, mut above) = (0, None);
