@@ -4,7 +4,7 @@ use rdfhom_rdf::Prefixes;
 
 use crate::Database;
 use crate::mapping::Mapping;
-use crate::shapes::Shapes;
+use crate::shapes::{Shapes, Value};
 
 /// A relational schema with its keys, the rules that map it to RDF, and the shapes that the RDF must have.
 #[derive(Clone, Debug)]
@@ -31,7 +31,29 @@ impl Setting {
     /// Reads a `mapping` in DLGP and `shapes` in ShExC, against the catalogue of `database`. It reads no rows.
     pub fn new(database: &mut Database, mapping: Input, shapes: Input) -> Result<Self, InputError> {
         let (shapes, mut warnings) = (Shapes::read(shapes)?, Vec::new());
-        let mapping = Mapping::read(mapping, database, &shapes, &mut warnings)?;
+        // A header that was misjudged is the likeliest cause of an unknown column.
+        let mapping =
+            Mapping::read(mapping, database, &shapes, &mut warnings).map_err(|mut error| {
+                error.message.extend(warnings.iter().map(|warning| format!("\n{warning}")));
+                error
+            })?;
+        let is_unknown = |iri: &str| {
+            iri.starts_with(rdfhom_rdf::vocab::XSD)
+                && rdfhom_rdf::Datatypes::ALL.accepts(iri, "").is_none()
+        };
+        warnings.extend(shapes.constraints().filter_map(
+            |(_, constraint)| match &constraint.value {
+                Value::Datatype(iri) if is_unknown(iri) => {
+                    Some(format!("<{iri}> is no datatype of XSD"))
+                }
+                Value::Datatype(iri) if shapes.shapes.iter().any(|shape| shape.iri == *iri) => {
+                    Some(format!(
+                        "<{iri}> is taken for a datatype; a reference to a shape begins with @"
+                    ))
+                }
+                _ => None,
+            },
+        ));
         let terms = || {
             mapping.rules.iter().flat_map(|rule| &rule.head).flat_map(|assertion| assertion.terms())
         };

@@ -291,6 +291,20 @@ fn what_the_theory_does_not_cover_is_not_called_consistent() {
 }
 
 #[test]
+fn values_of_different_types_join_and_the_source_is_never_written() {
+    let sandbox = database(
+        "CREATE TABLE t (a INT, b REAL, c TEXT); INSERT INTO t VALUES (1, 1.0, '1'), (12345678901, 12345678901, '12345678901'), (2, 2.5, '2')",
+        "@iri f(X) \"urn:{X}\" triple(f(X), :p, X) :- t(X, X, X).",
+        SHAPES,
+    );
+    assert_eq!(
+        exchange(&sandbox, "db").expect(0, &["<urn:1> <http://e/p> \"1\"^^"]).lines().len(),
+        2
+    );
+    exchange(&sandbox, "db -o ./db").expect(2, &["must all differ"]);
+}
+
+#[test]
 fn csv_as_spreadsheets_save_it_gives_the_same_graph() {
     let clean = "id,name,size\n1,\"Zoë, \"\"Z\"\"\nsecond line\",10\na b/é,None,\n";
     let sandbox = |csv: &[u8]| {
@@ -328,6 +342,8 @@ fn csv_as_spreadsheets_save_it_gives_the_same_graph() {
         ("id,name,size\n1,\"open,2\n3,b,4\n", "never closed"),
         ("id,name,size\n1,a,b,2\n", "has no column"),
         ("id,id,size\n", "two columns"),
+        ("id,name,size\n1,\"a\"b,2\n", "closing quote"),
+        ("Report,for,2020\nid,name,size\n1,a,2\n", "looks like a header"),
         ("", "no header"),
     ] {
         exchange(&sandbox(csv.as_bytes()), "csv").expect(2, &[message]);

@@ -2,12 +2,12 @@
 
 use std::ops::ControlFlow;
 
-use rdfhom_engine::{Arg, Budget, Node, Pattern, Problem, Table, Target, UNBOUND, Var};
+use rdfhom_engine::{Arg, Budget, Node, Pattern, Problem, Table, Target, Var};
 use rdfhom_input::InputError;
-use rdfhom_rdf::Dictionary;
 
 use super::ExchangeError;
-use super::instance::{Instance, NULL, intern};
+use super::instance::Instance;
+use super::values::{NULL, slot};
 use crate::mapping::{Assertion, Atom, Mapping, Rule, Term, Value};
 use crate::source::Natural;
 
@@ -19,13 +19,29 @@ pub(super) enum Fact {
     NotALiteral(Node),
 }
 
-/// The plain string with the text of a value.
-fn as_text(terms: &mut Dictionary, node: Node) -> Node {
-    let text = terms
-        .literal(node)
-        .filter(|literal| literal.written_datatype().is_some())
-        .map(|literal| format!("\"{}\"", literal.escaped()));
-    text.map_or(node, |text| terms.intern_text(&text))
+/// Shows `visit` a match of `body` for each image of `answer`. Each atom has its arity and its cells.
+fn for_each_match(
+    body: &Pattern,
+    tables: Vec<(usize, Vec<Node>)>,
+    answer: &[Var],
+    budget: Budget,
+    mut visit: impl FnMut(&[Node]) -> ControlFlow<()>,
+) -> Result<(), rdfhom_engine::Spent> {
+    // The rows of one atom are its matches, unless it repeats a variable.
+    if let [(arity, cells)] = &*tables
+        && body.atom(0).vars().collect::<std::collections::BTreeSet<_>>().len() == *arity
+    {
+        let (vars, mut images) =
+            (Vec::from_iter(body.atom(0).vars()), vec![NULL; body.variables()]);
+        _ = cells.chunks(*arity).try_for_each(|row| {
+            vars.iter().zip(row).for_each(|(&var, &value)| images[var as usize] = value);
+            visit(&images)
+        });
+        return budget.check();
+    }
+    let tables: Vec<Table> =
+        tables.into_iter().map(|(arity, cells)| Table::from_cells(arity, cells)).collect();
+    Problem::new(body, &Target::new(&tables)).with_budget(budget).for_each_distinct(answer, visit)
 }
 
 impl Instance {
@@ -42,36 +58,38 @@ impl Instance {
         let (mut body, mut tables, mut seen) =
             (Pattern::new(), Vec::new(), vec![false; rule.variables]);
         for (atom, number) in rule.body.iter().zip(0..) {
-            let (vars, table) = self.select(
+            let (vars, cells) = self.select(
                 mapping,
                 rule,
                 atom,
                 &mut seen,
                 with_rows.then_some(2 * rule.variables as Var + number),
             );
+            tables.push((vars.len(), cells));
             body.push(number, vars.into_iter().map(Arg::Var));
-            tables.push(table);
         }
         let predicates: Vec<Node> = rule
             .head
             .iter()
             .map(|assertion| {
                 if let Assertion::Triple(_, iri, _) = assertion {
-                    self.terms.intern_iri(iri)
+                    self.values.terms.intern_iri(iri)
                 } else {
                     NULL
                 }
             })
             .collect();
-        let (mut text, mut failure, target) = (String::new(), None, Target::new(&tables));
-        let answer: Vec<Var> = rule.head.iter().flat_map(Assertion::vars).collect();
-        Problem::new(&body, &target).with_budget(budget).for_each_distinct(&answer, |images| {
+        let (mut text, mut failure) = (String::new(), None);
+        let needs: Vec<Vec<Var>> =
+            rule.head.iter().map(|assertion| assertion.vars().collect()).collect();
+        for_each_match(&body, tables, &needs.concat(), budget, |images| {
             let rows = images.get(2 * rule.variables..).unwrap_or_default();
-            for (assertion, &predicate) in
-                rule.head.iter().zip(&predicates).filter(|(assertion, _)| {
-                    assertion.vars().all(|var| images[var as usize] != NULL)
-                })
-            {
+            for ((assertion, &predicate), needs) in rule.head.iter().zip(&predicates).zip(&needs) {
+                if matches!(assertion, Assertion::Literal(Term::Literal(_)))
+                    || needs.iter().any(|&var| images[var as usize] == NULL)
+                {
+                    continue;
+                }
                 let mut nodes = [NULL; 2];
                 for (node, term) in nodes.iter_mut().zip(assertion.terms()) {
                     match self.build(mapping, term, images, &mut text) {
@@ -91,8 +109,7 @@ impl Instance {
                         emit(Fact::Triple([nodes[0], predicate, nodes[1]]), rows)
                     }
                     Assertion::Shape(_, shape) => emit(Fact::Shape(nodes[0], *shape), rows),
-                    Assertion::Literal(Term::Iri(..)) => emit(Fact::NotALiteral(nodes[0]), rows),
-                    Assertion::Literal(_) => {}
+                    Assertion::Literal(_) => emit(Fact::NotALiteral(nodes[0]), rows),
                 }
             }
             ControlFlow::Continue(())
@@ -108,29 +125,22 @@ impl Instance {
         atom: &Atom,
         seen: &mut [bool],
         row_var: Option<Var>,
-    ) -> (Vec<Var>, Table) {
-        let (rows, terms, mut text) = (&self.tables[atom.table], &mut self.terms, String::new());
+    ) -> (Vec<Var>, Vec<Node>) {
+        let (rows, known) = (&self.tables[atom.table], &mut self.values);
         let (mut is_kept, mut outputs) =
             (vec![true; rows.numbers.len()], Vec::<(Var, std::borrow::Cow<[Node]>)>::new());
         for (column, value) in &atom.columns {
             let values = &rows.columns[*column];
             match *value {
                 Value::Constant(ref constant) => {
-                    let lexical = mapping
-                        .column((atom.table, *column))
-                        .natural
-                        .lexical(constant.value())
-                        .unwrap_or(constant.value().into());
-                    let wanted = intern(terms, &mut text, &lexical, None);
-                    let fits = |node: Node| {
-                        node != NULL
-                            && terms.literal(node).map(|own| own.escaped())
-                                == terms.literal(wanted).map(|own| own.escaped())
-                    };
+                    let wanted = known
+                        .number(constant.value(), mapping.column((atom.table, *column)).natural)
+                        .unwrap_or_else(|| known.string(constant.value()));
+                    let wanted = known.as_string(wanted);
                     is_kept
                         .iter_mut()
                         .zip(values)
-                        .for_each(|(is_kept, &node)| *is_kept &= fits(node));
+                        .for_each(|(is_kept, &value)| *is_kept &= known.as_string(value) == wanted);
                 }
                 Value::Var(var) if rule.uses(var) => {
                     if rule.joins_on(var) {
@@ -150,10 +160,7 @@ impl Instance {
                     if by_text {
                         outputs.push((
                             rule.variables as Var + var,
-                            values
-                                .iter()
-                                .map(|&node| if node == NULL { node } else { as_text(terms, node) })
-                                .collect(),
+                            values.iter().map(|&value| known.as_string(value)).collect(),
                         ));
                     }
                 }
@@ -171,7 +178,7 @@ impl Instance {
         (0..is_kept.len())
             .filter(|&row| is_kept[row])
             .for_each(|row| cells.extend(outputs.iter().map(|output| output.1[row])));
-        (outputs.iter().map(|output| output.0).collect(), Table::from_cells(outputs.len(), cells))
+        (outputs.iter().map(|output| output.0).collect(), cells)
     }
 
     fn build(
@@ -182,28 +189,27 @@ impl Instance {
         text: &mut String,
     ) -> Result<Node, String> {
         let (constructor, arguments) = match term {
-            Term::Literal(Value::Var(var)) => return Ok(images[*var as usize]),
+            Term::Literal(Value::Var(var)) => return Ok(self.values.term(images[*var as usize])),
             Term::Literal(Value::Constant(literal)) => {
-                return Ok(self.terms.intern(literal.into()));
+                return Ok(self.values.terms.intern(literal.into()));
             }
             Term::Iri(constructor, arguments) => (*constructor, arguments),
         };
         let slot = match **arguments {
-            [] => Some(0),
-            [Value::Var(var)] => Some(images[var as usize] as usize),
+            [] => Some((0, 0)),
+            [Value::Var(var)] => Some(slot(images[var as usize])),
             _ => None,
         };
-        if let Some(&made) =
-            slot.and_then(|slot| self.made[constructor].get(slot)).filter(|&&made| made != UNBOUND)
+        // Keys that lie far apart would make too large a table.
+        let slot = slot.filter(|&(_, at)| at < 8 * self.values.terms.len() + (1 << 16));
+        if let Some(&made) = slot
+            .and_then(|(kind, at)| self.made[constructor][kind].get(at))
+            .filter(|&&made| made != 0)
         {
             return Ok(made);
         }
         let argument = |position: usize| match &arguments[position] {
-            Value::Var(var) => self
-                .terms
-                .literal(images[*var as usize])
-                .map(|literal| literal.lexical())
-                .unwrap_or_default(),
+            Value::Var(var) => self.values.lexical(images[*var as usize]).unwrap_or_default(),
             Value::Constant(literal) => literal.value().into(),
         };
         let (name, template) = &mapping.constructors[constructor];
@@ -219,10 +225,11 @@ impl Instance {
             ));
         }
         text.push('>');
-        let (node, made) = (self.terms.intern_text(text), &mut self.made[constructor]);
-        if let Some(slot) = slot {
-            made.resize(made.len().max(slot + 1), UNBOUND);
-            made[slot] = node;
+        let node = self.values.terms.intern_text(text);
+        if let Some((kind, at)) = slot {
+            let made = &mut self.made[constructor][kind];
+            made.resize(made.len().max(at + 1), 0);
+            made[at] = node;
         }
         Ok(node)
     }

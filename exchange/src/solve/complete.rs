@@ -9,7 +9,7 @@ use rdfhom_rdf::vocab::XSD;
 use rdfhom_rdf::{Datatypes, Dictionary, Kind};
 
 use super::demands::{Demand, Demands};
-use super::instance::intern;
+use super::values::intern;
 use crate::shapes::{Shapes, Value};
 
 const NULL_DATATYPE: &str = "urn:rdfhom:null";
@@ -207,14 +207,14 @@ impl<'a> Completion<'a> {
             _ => None,
         });
         let text = datatype
-            .and(self.terms.literal(triple[2]))
+            .and_then(|_| self.terms.literal(triple[2]))
             .filter(|literal| literal.written_datatype().or(literal.language()).is_none());
         let Some((datatype, text)) = datatype.zip(text) else { return triple[2] };
-        // Spreadsheets write TRUE and FALSE.
-        let lexical = if datatype.strip_prefix(XSD) == Some("boolean") {
-            text.lexical().trim().to_lowercase()
-        } else {
-            text.lexical().trim().to_owned()
+        // Spreadsheets write TRUE, and a space before the time.
+        let lexical = match datatype.strip_prefix(XSD) {
+            Some("boolean") => text.lexical().trim().to_lowercase(),
+            Some("dateTime") => text.lexical().trim().replacen(' ', "T", 1),
+            _ => text.lexical().trim().to_owned(),
         };
         if Datatypes::ALL.accepts(datatype, &lexical) == Some(false) {
             return triple[2];

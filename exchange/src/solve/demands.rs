@@ -29,7 +29,7 @@ pub(super) struct Demands<'a> {
     sets: Vec<Vec<u32>>,
     numbers: HashMap<Vec<u32>, u32>,
     unions: HashMap<[u32; 2], u32>,
-    demands: HashMap<u32, Rc<[Demand<'a>]>>,
+    demands: Vec<Option<Rc<[Demand<'a>]>>>,
 }
 
 impl<'a> Demands<'a> {
@@ -46,7 +46,7 @@ impl<'a> Demands<'a> {
             sets: Vec::new(),
             numbers: HashMap::new(),
             unions: HashMap::new(),
-            demands: HashMap::new(),
+            demands: Vec::new(),
         };
         demands.number(Vec::new());
         (0..shapes.shapes.len() as u32).for_each(|shape| _ = demands.number(vec![shape]));
@@ -86,7 +86,7 @@ impl<'a> Demands<'a> {
 
     /// The demands of `set`, in the order of the schema.
     pub(super) fn of(&mut self, set: u32) -> Rc<[Demand<'a>]> {
-        if let Some(known) = self.demands.get(&set) {
+        if let Some(Some(known)) = self.demands.get(set as usize) {
             return known.clone();
         }
         let mut demands: Vec<Demand> = Vec::new();
@@ -109,7 +109,8 @@ impl<'a> Demands<'a> {
                 }
             }
         }
-        self.demands.entry(set).or_insert(demands.into()).clone()
+        self.demands.resize(self.sets.len(), None);
+        self.demands[set as usize].insert(demands.into()).clone()
     }
 
     /// Whether completing a node of `set` could come to need another of the same set, and so never end.

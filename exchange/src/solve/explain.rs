@@ -117,12 +117,12 @@ pub(super) fn failure(
     };
     let cause = |fault: &Fault| Cause {
         origins: wanted(fault).into_iter().filter_map(origin).collect(),
-        ..describe(setting, instance, fault)
+        ..describe(setting, &instance.values.terms, fault)
     };
     Ok(Failure { causes: faults.iter().map(cause).collect(), count })
 }
 
-fn describe(setting: &Setting, Instance { terms, .. }: &Instance, fault: &Fault) -> Cause {
+fn describe(setting: &Setting, terms: &rdfhom_rdf::Dictionary, fault: &Fault) -> Cause {
     let prefixes = setting.prefixes();
     let (short, iri) = (
         |node: Node| prefixes.shorten(terms.text(node)),

@@ -1,16 +1,14 @@
-//! The rows that a mapping needs, in memory. Each value is numbered as the literal that it would be.
+//! The rows that a mapping needs, in memory.
 
 use std::hash::BuildHasher;
 
-use rdfhom_engine::{Node, UNBOUND};
+use rdfhom_engine::Node;
 use rdfhom_input::InputError;
-use rdfhom_rdf::Dictionary;
 
+use super::values::{NULL, Values};
 use crate::mapping::{Mapping, Table};
 use crate::source::Natural;
 use crate::{Database, Record};
-
-pub(super) const NULL: Node = UNBOUND - 1;
 
 #[derive(Debug, Default)]
 pub(super) struct Rows {
@@ -23,31 +21,10 @@ pub(super) struct Rows {
 #[derive(Debug)]
 pub(super) struct Instance {
     pub name: String,
-    pub terms: Dictionary,
+    pub values: Values,
     pub tables: Vec<Rows>,
-    /// For each constructor of one argument, the IRI that it has made of each value, or `UNBOUND`.
-    pub made: Vec<Vec<Node>>,
-}
-
-/// Numbers a literal. `text` is scratch space.
-pub(super) fn intern(
-    terms: &mut Dictionary,
-    text: &mut String,
-    lexical: &str,
-    datatype: Option<&str>,
-) -> Node {
-    text.clear();
-    // 0xEF begins U+FFFE and U+FFFF, which are written as escapes.
-    if lexical
-        .bytes()
-        .fold(false, |any, byte| any | (byte < 0x20) | matches!(byte, b'"' | b'\\' | 0x7F | 0xEF))
-    {
-        text.push_str(&oxrdf::Literal::from(lexical).to_string());
-    } else {
-        text.extend(["\"", lexical, "\""]);
-    }
-    text.extend(datatype.into_iter().flat_map(|iri| ["^^<", iri, ">"]));
-    terms.intern_text(text)
+    /// For each constructor of one argument, the IRI that it has made of each value, by its slot, or 0.
+    pub made: Vec<[Vec<Node>; 2]>,
 }
 
 impl Instance {
@@ -58,9 +35,9 @@ impl Instance {
     ) -> Result<Self, InputError> {
         let mut instance = Self {
             name: database.name.clone(),
-            terms: Dictionary::default(),
+            values: Values::default(),
             tables: Vec::new(),
-            made: vec![Vec::new(); mapping.constructors.len()],
+            made: vec![Default::default(); mapping.constructors.len()],
         };
         for (table, number) in mapping.tables.iter().zip(0..) {
             let mut is_needed = vec![false; table.relation.columns.len()];
@@ -89,7 +66,15 @@ impl Instance {
         let is_enforced = |key: &&Vec<usize>| {
             relation.keys.iter().any(|own| own.iter().all(|column| key.contains(column)))
         };
-        let keys: Vec<&Vec<usize>> = declared_keys.iter().filter(|key| !is_enforced(key)).collect();
+        // To SQLite, 1 and '1' differ in a column with no type, but they make one IRI.
+        let is_loose = |key: &&Vec<usize>| {
+            key.iter().any(|&column| relation.columns[column].natural == Natural::Dynamic)
+        };
+        let keys: Vec<&Vec<usize>> = declared_keys
+            .iter()
+            .filter(|key| !is_enforced(key))
+            .chain(relation.keys.iter().filter(is_loose))
+            .collect();
         keys.iter().copied().flatten().for_each(|&column| is_needed[column] = true);
         // To check a key all columns are read, but only into a hash, which tells a repeated row from another.
         let read: Vec<usize> = (0..is_needed.len())
@@ -98,8 +83,7 @@ impl Instance {
             })
             .collect();
         let mut rows = Rows { columns: vec![Vec::new(); is_needed.len()], numbers: Vec::new() };
-        let (mut text, mut hashes, mut misfits) =
-            (String::new(), Vec::<u64>::new(), std::collections::BTreeMap::new());
+        let (mut hashes, mut misfits) = (Vec::<u64>::new(), std::collections::BTreeMap::new());
         let hasher = foldhash::quality::RandomState::default();
         database.source.scan(relation, &read, warnings, &mut |number, position, cell| {
             if position == 0 {
@@ -112,15 +96,10 @@ impl Instance {
             let column = read[position];
             if is_needed[column] {
                 rows.columns[column].push(cell.map_or(NULL, |(value, natural)| {
-                    match natural.lexical(value) {
-                        Some(lexical) => {
-                            intern(&mut self.terms, &mut text, &lexical, natural.datatype())
-                        }
-                        None => {
-                            misfits.entry(column).or_insert((number, 0)).1 += 1;
-                            intern(&mut self.terms, &mut text, value, Natural::String.datatype())
-                        }
-                    }
+                    self.values.number(value, natural).unwrap_or_else(|| {
+                        misfits.entry(column).or_insert((number, 0)).1 += 1;
+                        self.values.string(value)
+                    })
                 }));
             }
         })?;
@@ -130,15 +109,24 @@ impl Instance {
     }
 
     fn check_key(
-        &self,
+        &mut self,
         relation: &crate::source::Relation,
         key: &[usize],
         hashes: &[u64],
     ) -> Result<(), InputError> {
         let (table, mut firsts) =
             (self.tables.len() - 1, hashbrown::HashTable::<usize>::with_capacity(hashes.len()));
+        let texts: Vec<Vec<Node>> = key
+            .iter()
+            .map(|&column| {
+                self.tables[table].columns[column]
+                    .iter()
+                    .map(|&value| self.values.as_string(value))
+                    .collect()
+            })
+            .collect();
         let (values, hasher) = (
-            |row: usize| key.iter().map(move |&column| self.tables[table].columns[column][row]),
+            |row: usize| texts.iter().map(move |column| column[row]),
             foldhash::fast::RandomState::default(),
         );
         let hash =
@@ -175,12 +163,7 @@ impl Instance {
         table: usize,
         row: usize,
     ) -> Record {
-        let value = |node: Node| {
-            Some(node)
-                .filter(|&node| node != NULL)
-                .and_then(|node| self.terms.literal(node))
-                .map(|literal| literal.lexical().into_owned())
-        };
+        let value = |node: Node| self.values.lexical(node).map(|text| text.into_owned());
         let cells =
             relation.columns.iter().zip(&self.tables[table].columns).filter_map(
                 |(column, values)| Some((column.name.clone(), value(*values.get(row)?))),

@@ -5,6 +5,7 @@ mod complete;
 mod demands;
 mod explain;
 mod instance;
+mod values;
 
 use std::io::{self, Write};
 
@@ -117,7 +118,7 @@ impl Setting {
             .any(|column| column.natural == crate::source::Natural::Untyped);
         let triples = Table::from_rows(triples);
         let mut completion =
-            Completion::new(&self.shapes, &mut instance.terms, triples.as_rows(), casts);
+            Completion::new(&self.shapes, &mut instance.values.terms, triples.as_rows(), casts);
         completion.run(&typings, &literals, self.budget)?;
         let Completed { faults, changes, set_of, sets, null_literals, blank_nodes, is_universal } =
             completion.finish();
@@ -131,7 +132,7 @@ impl Setting {
             return Ok(Outcome::NoSolution(explain::failure(self, &mut instance, faults)?));
         }
         let graph = Graph::from_parts(
-            instance.terms,
+            instance.values.terms,
             changes.applied_to(triples),
             self.mapping.prefixes.clone(),
         );

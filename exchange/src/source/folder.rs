@@ -99,12 +99,7 @@ impl Source for Folder {
         warnings: &mut Vec<String>,
     ) -> Result<Relation, InputError> {
         let (name, layout, _) = self.read(table, false)?;
-        warnings.extend(
-            layout
-                .titles
-                .iter()
-                .map(|title| format!("{name}: took {title:?} for a title above the header")),
-        );
+        warnings.extend(layout.doubts.iter().map(|doubt| format!("{name}: {doubt}")));
         let columns = layout
             .columns
             .into_iter()
@@ -143,11 +138,8 @@ impl Source for Folder {
                 Err(InputError::new(&name, Some(Position { line, column: 1 }), message))
             };
             let has_break = row.as_slice().contains(['\n', '\r']);
-            if (has_break || reader.position().byte() as usize == body.len())
-                && raw.matches('"').count() % 2 == 1
-                && (has_break || raw.contains(&format!("{}\"", layout.delimiter as char)))
-            {
-                return fail("a quote is never closed; the file may be cut off".into());
+            if let Some(fault) = layout::quoting_fault(raw, layout.delimiter) {
+                return fail(fault.into());
             }
             if row.iter().all(|field| field.trim().is_empty()) {
                 continue;

@@ -15,8 +15,8 @@ pub(super) struct Layout {
     pub columns: Vec<(String, usize)>,
     /// Whether fields are set off with spaces, as the header shows.
     pub is_padded: bool,
-    /// The lines above the header.
-    pub titles: Vec<String>,
+    /// What a user should hear about how the header was found.
+    pub doubts: Vec<String>,
 }
 
 pub(super) fn reader(text: &str, delimiter: u8) -> Reader<&[u8]> {
@@ -45,6 +45,40 @@ fn sample(text: &str, delimiter: u8) -> Vec<(StringRecord, usize)> {
 fn regularity(rows: &[(StringRecord, usize)]) -> usize {
     let with = |width: usize| rows.iter().filter(|(row, _)| row.len() == width).count();
     rows.iter().map(|(row, _)| row.len()).filter(|&width| width > 1).map(with).max().unwrap_or(0)
+}
+
+/// What is wrong with the quotes of a row, which the reader would pass over.
+pub(super) fn quoting_fault(mut row: &str, delimiter: u8) -> Option<&'static str> {
+    while row.contains('"') {
+        if let Some(mut quoted) = row.strip_prefix('"') {
+            row = loop {
+                let Some((_, after)) = quoted.split_once('"') else {
+                    return Some("a quote is never closed; the file may be cut off");
+                };
+                match after.strip_prefix('"') {
+                    Some(more) => quoted = more,
+                    None => break after,
+                }
+            };
+            if !row.starts_with(delimiter as char) && !row.trim().is_empty() {
+                return Some(
+                    "text follows a closing quote; put the whole value in quotes, and double those within it",
+                );
+            }
+        }
+        row = row.split_once(delimiter as char)?.1;
+    }
+    None
+}
+
+/// Whether the first of `rows` looks like a header: it alone has words where the others have numbers.
+fn begins_with_names(rows: &[(StringRecord, usize)]) -> bool {
+    let is_number = |field: &str| field.trim().parse::<f64>().is_ok();
+    let [(first, _), below @ ..] = rows else { return false };
+    let numeric = (0..first.len()).filter(|&at| {
+        !below.is_empty() && below.iter().all(|(row, _)| row.get(at).is_some_and(is_number))
+    });
+    first.iter().all(|field| !field.is_empty() && !is_number(field)) && numeric.count() > 0
 }
 
 /// Whether the white space with which `text` begins holds a whole line.
@@ -117,6 +151,13 @@ impl Layout {
         }
         let is_padded =
             header.len() > 1 && header.iter().skip(1).all(|field| field.starts_with(' '));
-        Ok(Self { delimiter, start: *start, columns, is_padded, titles })
+        let mut doubts: Vec<String> = titles
+            .iter()
+            .map(|title| format!("took {title:?} for a title above the header"))
+            .collect();
+        doubts.extend(begins_with_names(below).then(|| {
+            "the first row looks like a header; if the line above it is a title, remove that".into()
+        }));
+        Ok(Self { delimiter, start: *start, columns, is_padded, doubts })
     }
 }

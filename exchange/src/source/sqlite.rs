@@ -97,6 +97,7 @@ impl Sqlite {
             quoted(&relation.name)
         ))?;
         let (mut rows, mut text, mut number) = (statement.query([])?, String::new(), 0);
+        let mut digits = itoa::Buffer::new();
         while let Some(row) = rows.next()? {
             number += 1;
             for (position, column) in columns.iter().map(|&at| &relation.columns[at]).enumerate() {
@@ -109,9 +110,7 @@ impl Sqlite {
                         })?,
                         Natural::String,
                     )),
-                    ValueRef::Integer(value) => {
-                        write!(text, "{value}").map(|()| Some((&*text, Natural::Integer)))?
-                    }
+                    ValueRef::Integer(value) => Some((digits.format(value), Natural::Integer)),
                     ValueRef::Real(value) => {
                         write!(text, "{value}").map(|()| Some((&*text, Natural::Double)))?
                     }

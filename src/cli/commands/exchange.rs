@@ -40,8 +40,15 @@ pub(crate) struct Exchange {
 
 impl Exchange {
     pub(super) fn run(self, session: &Session) -> Result<Status> {
-        if self.typing.is_some() && self.typing == session.options.output {
-            bail!("--typing and --output must be two files");
+        let files = [Some(&self.source), self.typing.as_ref(), session.options.output.as_ref()];
+        let mut files: Vec<PathBuf> = files
+            .into_iter()
+            .flatten()
+            .flat_map(|path| path.canonicalize().or_else(|_| std::path::absolute(path)))
+            .collect();
+        files.sort();
+        if files.windows(2).any(|pair| pair[0] == pair[1]) {
+            bail!("--source, --typing and --output must all differ");
         }
         let mut database = Database::open(&self.source, session.options.encoding)?;
         let setting =
