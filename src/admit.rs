@@ -13,7 +13,11 @@ pub fn read_policy(input: Input, exception: Exception) -> Result<(Policy, Prefix
         (input.name().to_owned(), Format::detect(&input)?, ReadOptions::default());
     options.base = input.url().map(str::to_owned);
     let (text, mut reader) = (input.into_text()?, Reader::new(options));
-    reader.read(Input::from_text(&name, &*text), Some(format))?;
+    // No statement of a policy is ever skipped.
+    reader.read(Input::from_text(&name, &*text), Some(format)).map_err(|mut error| {
+        error.remedy.take_if(|remedy| remedy.starts_with("--skip-invalid"));
+        error
+    })?;
     let graph = reader.finish()?.into_graph(&mut Vec::new());
     let place = |near: &String| {
         let mut places = text.match_indices(&**near).map(|(at, _)| at);

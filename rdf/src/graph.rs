@@ -56,6 +56,14 @@ impl Graph {
         matches!(nodes, [Some(s), Some(p), Some(o)] if self.triples.contains(&[s, p, o]))
     }
 
+    /// The triples that are not legal RDF, such as those with a literal as subject.
+    pub fn illegal_triples(&self) -> impl Iterator<Item = GeneralizedTriple> {
+        self.rows()
+            .iter()
+            .filter(|&&triple| !self.terms.is_legal(triple))
+            .map(|&triple| self.terms.generalized(triple))
+    }
+
     /// The legal triples, as an oxrdf graph.
     pub fn to_oxrdf(&self) -> oxrdf::Graph {
         self.rows().iter().filter_map(|&triple| self.terms.triple(triple)).collect()

@@ -50,13 +50,24 @@ impl ClosureOptions {
                 .with_budget(session.budget)
                 .with_inconsistency_ignored(self.ignore_inconsistency);
             let reasoner = self.datatypes.into_iter().fold(reasoner, Reasoner::with_datatypes);
-            knowledge = session.remarking("reason", |remarks| {
-                knowledge.saturate(&reasoner, &Default::default(), remarks)
-            })?;
+            knowledge = session
+                .remarking("reason", |remarks| {
+                    knowledge.saturate(&reasoner, &Default::default(), remarks)
+                })
+                .inspect_err(|_| {
+                    session
+                        .console
+                        .warn(format_args!("{} has no closure to work with", loaded.name))
+                })?;
         }
         let mut remarks = Vec::new();
         let graph = knowledge.into_graph_for(rdfhom::Syntax::NTriples, &mut remarks);
-        session.pass_on(remarks);
+        if !remarks.is_empty() {
+            session.console.warn(format_args!(
+                "{}: only its legal triples count here, not its rules, constraints and queries",
+                loaded.name
+            ));
+        }
         Ok(graph)
     }
 

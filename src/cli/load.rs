@@ -9,8 +9,10 @@ use crate::report::count;
 use crate::session::Session;
 
 /// The merge of some inputs.
+#[derive(Default)]
 pub(crate) struct Loaded {
     pub knowledge: Knowledge,
+    pub name: String,
     /// The inputs in which a relative IRI was resolved against the file's own URL.
     leaning: Vec<PathBuf>,
 }
@@ -62,7 +64,7 @@ impl Session {
 
     /// Reads a file that goes with the data, and so is not thinned out by `--graph`.
     pub(crate) fn load_whole(&self, path: &Path) -> Result<Loaded> {
-        self.load_question(path, &Loaded { knowledge: Knowledge::default(), leaning: Vec::new() })
+        self.load_question(path, &Loaded::default())
     }
 
     /// Reads a question. It is never thinned out by `--graph`, for an empty one is always entailed.
@@ -80,7 +82,7 @@ impl Session {
         rules: &[PathBuf],
         options: &ReadOptions,
     ) -> Result<Loaded> {
-        let mut leaning = Vec::new();
+        let (mut leaning, mut names) = (Vec::new(), Vec::new());
         for input in inputs {
             let input = input?;
             let name = input.name().to_owned();
@@ -89,6 +91,7 @@ impl Session {
             }
             let report = reader.read(input, self.options.from)?;
             self.tell_of(&name, &report, options);
+            names.push(name.clone());
             leaning.extend(report.used_own_url.then(|| name.into()));
         }
         for path in rules {
@@ -103,14 +106,14 @@ impl Session {
         if let Some(name) =
             options.graph.as_ref().filter(|_| knowledge.rdf().is_none_or(|graph| graph.is_empty()))
         {
-            bail!("no input has triples in the named graph <{name}>");
+            bail!("{}: there are no triples in the named graph <{name}>", names.join(", "));
         }
         for import in knowledge.rdf().into_iter().flat_map(|graph| graph.missing_imports()) {
             self.console.note(format_args!(
                 "<{import}> is imported, but was not given; nothing is fetched"
             ));
         }
-        Ok(Loaded { knowledge, leaning })
+        Ok(Loaded { knowledge, name: names.join(", "), leaning })
     }
 
     pub(crate) fn tell_of(&self, name: &str, report: &ReadReport, options: &ReadOptions) {

@@ -123,6 +123,10 @@ impl TargetFormat {
         }
     }
 
+    pub(crate) fn is_given(&self) -> bool {
+        self.to.is_some()
+    }
+
     pub(crate) fn resolve(&self, session: &Session) -> Format {
         let by_extension = || session.output_extension()?.parse().ok();
         self.to.or_else(by_extension).unwrap_or(Format::Rdf(rdfhom::Syntax::NTriples))

@@ -65,6 +65,23 @@ fn maps_are_listed_counted_pinned_and_compared() {
 }
 
 #[test]
+fn a_fixed_triple_term_changes_only_as_its_blank_nodes_do() {
+    let sandbox = Sandbox::new().turtle("s.ttl", "_:x :p <<( _:x :q <<( _:y :q 1 )>> )>> .");
+    [
+        ("_:a :r <<( _:a :q <<( _:b :q 1 )>> )>> .", 0),
+        ("_:a :p <<( _:c :q <<( _:b :q 1 )>> )>> .", 1),
+        ("_:a :p <<( _:a :q <<( _:b :q 2 )>> )>> .", 1),
+        ("_:a :p _:b .", 1),
+    ]
+    .into_iter()
+    .fold(sandbox, |sandbox, (target, code)| {
+        let sandbox = sandbox.turtle("t.ttl", target);
+        sandbox.run("map s.ttl t.ttl").expect(code, &[]);
+        sandbox
+    });
+}
+
+#[test]
 fn a_general_map_may_exist_only_after_saturation() {
     let sandbox = Sandbox::new()
         .turtle("s.ttl", ":x :p :y ; :q :y . :y :q :z .")
@@ -175,7 +192,7 @@ fn a_slip_in_a_file_of_bounds_is_an_error() {
         (":g bz:hasBound :undefined .", "has no type"),
         (":g bz:hasBound [ a bz:s ; bz:hasException :ignore ] .", "is none of"),
         (":g bz:hasBound bz:s ; bz:subjectValue :a .", "does not belong"),
-        (":g bz:hasBound bz:s . [] a bz:o .", "belongs to no graph"),
+        (":g bz:hasBound bz:s . :x a bz:o .", "belongs to no graph"),
         (":g a bz:BoundedGraph .", "has no bound"),
         (":g :p :o .", "no bound in it"),
         (":g bz:hasBound bz:s . :h bz:hasBound bz:o .", "--for"),

@@ -94,7 +94,7 @@ impl Policy {
                 policy.schemas.push(statements.schema(node)?);
             } else if is_owner {
                 policy.graphs.push((graph.terms().term(node), statements.reservations(&[node])?));
-            } else if !is_attached && graph.terms().iri(node).is_none() {
+            } else if !is_attached {
                 return fail(
                     statements.nodes[&node][0].0,
                     "this bound belongs to no graph; attach it with bz:hasBound".into(),

@@ -60,7 +60,7 @@ type Pair = (Term, Term, Option<Position>);
 
 fn from_lines(name: &str, text: &str, known: &Prefixes) -> Result<Vec<Pair>, InputError> {
     let (mut own, mut prefixes, mut pairs) = (Prefixes::default(), known.clone(), Vec::new());
-    for (line, number) in text.lines().map(str::trim).zip(1..) {
+    for (line, number) in text.replace("\r\n", "\n").split(['\r', '\n']).map(str::trim).zip(1..) {
         let position = Some(Position { line: number, column: 1 });
         let fail = |message| InputError::new(name, position, message);
         if let Some(declaration) = line.strip_prefix("@prefix") {

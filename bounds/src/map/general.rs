@@ -14,7 +14,7 @@ use rdfhom_rdf::Graph;
 use super::Extras;
 use super::likeness::{self, Looks};
 use super::matching::covers;
-use super::search::{Demands, Mapper};
+use super::search::{Demands, Mapper, is_blank};
 
 /// Up to this many triples in the target, domains pay from the start.
 const SMALL_TARGET: usize = 100_000;
@@ -57,7 +57,7 @@ pub(super) struct General<'a> {
     /// What each term of the source is in the pattern.
     pub args: Vec<Arg>,
     pattern: Pattern,
-    /// The candidates of the predicates that are variables, as relations from 1 on.
+    /// The relations from 1 on: the candidates of each predicate that is a variable, then any triple terms.
     choices: Vec<Table>,
     /// The position among the factors of each predicate.
     factor_of: HashMap<Node, usize>,
@@ -113,6 +113,36 @@ impl<'a> General<'a> {
                 }),
             );
         }
+        let mut quoted = None;
+        for (node, parts) in source.terms().triple_terms().rev().filter(|&(node, _)| {
+            mapper.blanks_only
+                && mapper.is_vertex[node as usize]
+                && mapper.images[node as usize] == UNBOUND
+        }) {
+            quoted.get_or_insert_with(|| {
+                Table::from_rows(
+                    target
+                        .terms()
+                        .triple_terms()
+                        .map(|(node, [s, p, o])| [node, s, p, o])
+                        .collect(),
+                )
+            });
+            let arg = |node: Node| match is_blank(source, node) {
+                true => *args[node as usize].get_or_insert_with(|| {
+                    terms.push(node);
+                    Arg::Var(terms.len() as Var - 1)
+                }),
+                false => {
+                    Arg::Node(target.terms().get(source.terms().text(node)).unwrap_or(UNBOUND - 1))
+                }
+            };
+            pattern.push(
+                choices.len() as u32 + 1,
+                [node].into_iter().chain(parts).map(arg).collect::<Vec<_>>(),
+            );
+        }
+        choices.extend(quoted);
         let graphs = [source, target];
         let (edges, is_tight) = (
             graphs.map(Edges::new),

@@ -51,8 +51,8 @@ pub struct Mapper<'a> {
     pub(super) obstruction: Option<Obstruction>,
 }
 
-/// A triple term counts as one vertex, and as a blank one if it holds a blank node.
-fn is_blank(graph: &Graph, node: Node) -> bool {
+/// Whether the term is a blank node, or a triple term that holds one.
+pub(super) fn is_blank(graph: &Graph, node: Node) -> bool {
     let inner =
         std::iter::successors(graph.terms().parts(node), |parts| graph.terms().parts(parts[2]));
     [node].into_iter().chain(inner.flatten()).any(|node| graph.terms().kind(node) == Kind::Blank)
@@ -65,7 +65,17 @@ impl<'a> Mapper<'a> {
         target: &'a Graph,
         options: &MapOptions,
     ) -> Result<Self, MapError> {
-        let (is_vertex, used) = (vertices(source), source.used_terms());
+        let (mut is_vertex, used) = (vertices(source), source.used_terms());
+        // A fixed triple term changes only as the blank nodes in it do, so those need images too.
+        for (node, parts) in
+            source.terms().triple_terms().rev().filter(|_| options.vertices == Vertices::Fixed)
+        {
+            if is_vertex[node as usize] {
+                parts
+                    .into_iter()
+                    .for_each(|part| is_vertex[part as usize] |= is_blank(source, part));
+            }
+        }
         let in_source =
             |term: &Term| source.terms().get(&term.to_string()).filter(|&node| used[node as usize]);
         let stays = |node: Node| {

@@ -79,6 +79,12 @@ impl TermMap {
         Self::from_texts(through.chain(next.texts().filter(|[term, _]| !ours.contains_key(term))))
     }
 
+    /// The map without what it says of blank nodes, whose labels mean nothing in another file.
+    #[must_use]
+    pub fn without_blank_nodes(&self) -> Self {
+        Self::from_texts(self.texts().filter(|[term, _]| Kind::of(term) != Kind::Blank))
+    }
+
     /// The image of each term of `source`, and of no other.
     #[must_use]
     pub fn on(&self, source: &Graph) -> Self {

@@ -8,7 +8,7 @@ use rdfhom_engine::{Node, Problem, Table, Target, redundant_nodes, rigid_nodes};
 
 use super::{Model, Purpose, clashes, unentailed};
 use crate::rules::TRIPLES;
-use crate::vocab::{PROPERTY, PROPOSITION, RESOURCE, TYPE};
+use crate::vocab::*;
 use crate::{Datatypes, Graph, Kind, Reasoner, ReasoningError, Regime};
 
 pub(crate) fn core(reasoner: &Reasoner, mut graph: Graph) -> Result<Graph, ReasoningError> {
@@ -46,25 +46,33 @@ fn open_terms(graph: &Graph) -> BitVec {
 fn irredundant(reasoner: &Reasoner, mut graph: Graph) -> Result<Graph, ReasoningError> {
     let (suspects, open) = (suspects(reasoner, &graph)?, open_terms(&graph));
     let has_blank = |triple: &[Node; 3]| triple.iter().any(|&node| open[node as usize]);
-    let mut runs = Vec::from_iter((!suspects.is_empty()).then_some(&suspects[..]));
+    let mut runs = Vec::from_iter((!suspects.is_empty()).then_some(suspects));
     while let Some(run) = runs.pop() {
         let mut rest = graph.clone();
-        rest.triples.subtract(&Table::from_rows(run.to_vec()));
+        rest.triples.subtract(&Table::from_rows(run.clone()));
         let connected = graph
             .rows()
             .iter()
             .filter(|triple| has_blank(triple))
             .take(if run.iter().any(has_blank) { usize::MAX } else { 0 });
-        if unentailed(
+        let missing: HashSet<_> = unentailed(
             reasoner,
-            rest.clone(),
+            rest,
             &graph.part(run.iter().chain(connected).copied().collect()),
         )?
-        .is_empty()
-        {
-            graph = rest;
-        } else if run.len() > 1 {
-            runs.extend(<[_; 2]>::from(run.split_at(run.len() / 2)));
+        .into_iter()
+        .flatten()
+        .collect();
+        // A ground triple that follows without the whole run can go, whatever becomes of the others.
+        let is_spare = |triple: &[Node; 3]| {
+            missing.is_empty()
+                || !has_blank(triple) && !missing.contains(&graph.terms.generalized(*triple))
+        };
+        let (spare, mut doubtful): (Vec<_>, Vec<_>) = run.iter().copied().partition(is_spare);
+        graph.triples.subtract(&Table::from_rows(spare));
+        if run.len() > 1 {
+            let second = doubtful.split_off(doubtful.len() / 2);
+            runs.extend([doubtful, second].into_iter().filter(|run| !run.is_empty()));
         }
     }
     Ok(graph)
@@ -85,6 +93,22 @@ fn suspects(reasoner: &Reasoner, graph: &Graph) -> Result<Vec<[Node; 3]>, Reason
 
     let [quoted, same] = model.side_tables(model.rules.uses_same());
     let target = Target::new([&model.graph.triples, &quoted, &same]);
+    // That a class is its own subclass follows from its being a class, and so is no ground for that.
+    let is_echo = |premise: &[Node], row: &[Node]| match (premise, row) {
+        (&[subject, SUB_CLASS_OF, object], &[_, TYPE, CLASS]) => {
+            (object == subject || object == RESOURCE)
+                && !graph.triples.contains(premise)
+                && graph.triples.select(&[None, Some(SUB_PROPERTY_OF), Some(SUB_CLASS_OF)]).len()
+                    == 0
+        }
+        (&[subject, SUB_PROPERTY_OF, object], &[_, TYPE, PROPERTY]) => {
+            object == subject
+                && !graph.triples.contains(premise)
+                && graph.triples.select(&[None, Some(SUB_PROPERTY_OF), Some(SUB_PROPERTY_OF)]).len()
+                    == 0
+        }
+        _ => false,
+    };
     let mut derivable: HashSet<[Node; 3]> = reasoner.regime.axioms(true).into_iter().collect();
     for rule in model
         .rules
@@ -102,7 +126,11 @@ fn suspects(reasoner: &Reasoner, graph: &Graph) -> Result<Vec<[Node; 3]>, Reason
                     .map(|atom| atom.image(images))
                 {
                     if graph.triples.contains(&row)
-                        && rule.body.atoms().all(|atom| atom.image(images) != row)
+                        && rule
+                            .body
+                            .atoms()
+                            .map(|atom| atom.image(images))
+                            .all(|premise| premise != row && !is_echo(&premise, &row))
                     {
                         derivable.insert([row[0], row[1], row[2]]);
                     }
@@ -119,7 +147,8 @@ fn suspects(reasoner: &Reasoner, graph: &Graph) -> Result<Vec<[Node; 3]>, Reason
             || graph.terms.iri(subject).is_some_and(crate::is_membership_property);
         is_axiomatic
             || predicate == TYPE
-                && (matches!(object, PROPERTY | RESOURCE | PROPOSITION)
+                && (matches!(object, RESOURCE | PROPOSITION)
+                    || object == PROPERTY && !quoted.is_empty()
                     || model.values.space(object).is_some())
     };
     let is_suspect = |triple: &&[Node; 3]| {

@@ -164,6 +164,22 @@ impl Knowledge {
         }
     }
 
+    /// As [`Self::in_rdf`], for proofs. With no vocabulary to read as RDFS, rules stay rules and keep their names.
+    fn for_proofs(sides: &[&Self], reasoner: &Reasoner) -> Reasoner {
+        let reasoner = Self::in_rdf(sides, reasoner);
+        let vocabularies = sides.iter().flat_map(|side| side.bases()).map(|base| &base.vocabulary);
+        let is_bare = vocabularies
+            .flat_map(|own| own.concept_types.iter().chain(&own.relation_types))
+            .all(|kind| {
+                kind.parents.is_empty() && kind.signature.iter().all(|types| types.is_empty())
+            });
+        if is_bare && reasoner.regime() == Regime::RhoDf {
+            reasoner.with_regime(Regime::Simple)
+        } else {
+            reasoner
+        }
+    }
+
     /// The reasoner under which RDF means what these conceptual graphs mean by projection.
     fn in_rdf(sides: &[&Self], reasoner: &Reasoner) -> Reasoner {
         let bases = || sides.iter().flat_map(|side| side.bases());

@@ -43,7 +43,7 @@ impl Knowledge {
                 return verdict;
             }
             // Proofs speak of triples, so they are made in RDF. The verdict stays that of projection.
-            let reasoner = Self::in_rdf(&[&self, &conclusion], reasoner);
+            let reasoner = Self::for_proofs(&[&self, &conclusion], reasoner);
             let conclusion = conclusion.merge_in_rdf(|_| Purpose::Question, &mut Vec::new());
             let explained = reasoner.entails(self.into_premise(reasoner.regime()), conclusion);
             return if discriminant(&explained) == discriminant(&verdict) {
@@ -107,7 +107,7 @@ impl Knowledge {
 
     /// Gives the `clashes` that projection found the proofs that RDF has for their triples.
     fn prove(self, clashes: &mut [Clash], reasoner: &Reasoner, remarks: &mut Vec<Remark>) {
-        let reasoner = Self::in_rdf(&[&self], reasoner);
+        let reasoner = Self::for_proofs(&[&self], reasoner);
         let Consistency::Inconsistent(mut proved) =
             reasoner.check(self.into_premise(reasoner.regime()))
         else {

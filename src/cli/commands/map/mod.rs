@@ -89,6 +89,9 @@ fn split<A, B>(
 
 impl Map {
     pub(super) fn run(self, session: &Session) -> Result<Status> {
+        if !self.apply && self.format.is_given() {
+            bail!("--to goes with --apply; a map is written as text, or with --json");
+        }
         let (source, target) = (
             session.load(std::slice::from_ref(&self.source))?,
             session.load(std::slice::from_ref(&self.target))?,
@@ -179,9 +182,27 @@ impl Map {
             .verify
             .iter()
             .try_fold(TermMap::default(), |map, path| read(path).map(|next| map.then(&next)))?;
+        if map.on(source).texts().all(|[term, image]| term == image)
+            && map.texts().any(|[term, image]| term != image)
+        {
+            session.console.warn("the map moves no term of the source");
+        }
+        let map = if self.apply && map.verify(source, target).is_err() {
+            map.without_blank_nodes()
+        } else {
+            map
+        };
         // A map that is to be applied is held against what comes of that.
         let merged = self.apply.then(|| map.apply(source, target));
         let (result, placed) = merged.as_ref().map_or((target, &map), |(graph, map)| (graph, map));
+        if let Some(triple) = merged.iter().flat_map(|(graph, _)| graph.illegal_triples()).next() {
+            bail!(
+                "the map would make {} {} {}, which is not legal RDF",
+                triple[0],
+                triple[1],
+                triple[2]
+            );
+        }
         let verification = match placed.verify(source, result) {
             Ok(verification) => verification,
             Err(fault) => return printer.refuse(&fault, None),
