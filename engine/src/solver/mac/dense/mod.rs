@@ -3,18 +3,19 @@
 //! On random graphs, stronger propagation prunes too little to pay. So a node here is one pass of
 //! `and` and `popcount` over domains of a fixed width, which are copied instead of trailed.
 
+mod set;
+mod tables;
+
 use std::sync::Arc;
 
-use super::bits;
-use super::network::{Network, Value};
+use self::set::{Set, count, first, members, remove};
+use self::tables::Tables;
+use super::network::Network;
 use super::team::{Member, Progress};
-use crate::Var;
 
 const NODES_PER_TURN: usize = 8192;
 /// With fewer values, arc consistency and conflict weights win.
 const FEWEST_VALUES: usize = 24;
-
-type Set<const W: usize> = [u64; W];
 
 /// The search, if the network suits it.
 pub(super) fn search<'a>(network: &'a Network) -> Option<Box<dyn Member + 'a>> {
@@ -38,49 +39,6 @@ pub(super) fn search<'a>(network: &'a Network) -> Option<Box<dyn Member + 'a>> {
     })
 }
 
-#[inline(always)]
-fn count<const W: usize>(set: &Set<W>) -> u32 {
-    set.iter().map(|word| word.count_ones()).sum()
-}
-
-#[inline(always)]
-fn first<const W: usize>(set: &Set<W>) -> Option<usize> {
-    set.iter().position(|&word| word != 0).map(|at| at * 64 + set[at].trailing_zeros() as usize)
-}
-
-#[inline(always)]
-fn remove<const W: usize>(set: &mut Set<W>, value: usize) {
-    set[value / 64] &= !(1 << (value % 64));
-}
-
-#[inline(always)]
-fn members(mut mask: u64) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        (mask != 0).then(|| {
-            let bit = mask.trailing_zeros();
-            mask &= mask - 1;
-            bit as usize
-        })
-    })
-}
-
-/// The network with its variables numbered from zero, and its values from the best connected down.
-struct Tables<'a, const W: usize> {
-    network: &'a Network<'a>,
-    values: Vec<Value>,
-    /// For each value, what each kind of constraint leaves to the other variable.
-    supports: Vec<Set<W>>,
-    kinds: usize,
-    /// The kind of constraint between each two variables.
-    kind_of: Vec<[u8; 64]>,
-    neighbours: [u64; 64],
-    twins: [u64; 64],
-    /// The twins of each variable that cannot share a value with it, and it itself.
-    rivals: [u64; 64],
-    /// For each value its twins, or nothing if no value has one.
-    twin_values: Vec<Set<W>>,
-}
-
 /// One variable's turn.
 #[derive(Clone, Copy)]
 struct Choice<const W: usize> {
@@ -98,121 +56,6 @@ struct Dense<'a, const W: usize> {
     domains: Vec<[Set<W>; 64]>,
     choices: Vec<Choice<W>>,
 }
-
-impl<'a, const W: usize> Tables<'a, W> {
-    fn new(network: &'a Network) -> (Self, [Set<W>; 64]) {
-        let mut values: Vec<Value> = (0..network.nodes.len() as Value).collect();
-        values.sort_by_cached_key(|&value| {
-            std::cmp::Reverse(
-                network
-                    .matrices
-                    .iter()
-                    .map(|matrix| bits::count(matrix.supports.row(value)))
-                    .sum::<u32>(),
-            )
-        });
-        let set = |contains: &dyn Fn(Value) -> bool| {
-            let mut set = [0; W];
-            values
-                .iter()
-                .enumerate()
-                .filter(|&(_, &value)| contains(value))
-                .for_each(|(at, _)| set[at / 64] |= 1 << (at % 64));
-            set
-        };
-        // Kind 2m + 2 is matrix m, and 0 no matrix. One more says that the two must also differ.
-        let (kinds, mut supports) = (2 * network.matrices.len() + 2, Vec::new());
-        for (&value, at) in values.iter().zip(0..) {
-            for mut allowed in [set(&|_| true)].into_iter().chain(
-                network
-                    .matrices
-                    .iter()
-                    .map(|matrix| set(&|other| bits::contains(matrix.supports.row(value), other))),
-            ) {
-                supports.push(allowed);
-                remove(&mut allowed, at);
-                supports.push(allowed);
-            }
-        }
-        let position = |var: Var| network.vars.binary_search(&var).ok();
-        let (mut kind_of, mut neighbours, mut twins, mut rivals, mut domains) =
-            (vec![[0; 64]; network.vars.len()], [0; 64], [0; 64], [0; 64], [[0; W]; 64]);
-        for (&var, at) in network.vars.iter().zip(0..) {
-            domains[at] = set(&|value| bits::contains(network.domains.row(var), value));
-            network.vars.iter().zip(&mut kind_of[at]).for_each(|(&other, kind)| {
-                *kind = u8::from(
-                    network.is_injective[var as usize] && network.is_injective[other as usize],
-                )
-            });
-            for (matrix, other) in network.arcs[var]
-                .iter()
-                .filter_map(|&(matrix, other)| Some((matrix, position(other)?)))
-            {
-                kind_of[at][other] += 2 * matrix as u8 + 2;
-                neighbours[at] |= 1 << other;
-            }
-            twins[at] = network
-                .twin_vars
-                .of(var)
-                .iter()
-                .filter_map(|&twin| position(twin))
-                .fold(0, |mask, twin| mask | 1 << twin);
-            let differs = |twin: usize| {
-                (0..values.len()).all(|value| {
-                    supports[value * kinds + kind_of[at][twin] as usize][value / 64] >> (value % 64)
-                        & 1
-                        == 0
-                })
-            };
-            rivals[at] = members(twins[at])
-                .filter(|&twin| twin == at || differs(twin))
-                .fold(0, |mask, twin| mask | 1 << twin);
-        }
-        let has_twins = values.iter().any(|&value| network.twin_values.of(value).len() > 1);
-        let twin_values = values
-            .iter()
-            .filter(|_| has_twins)
-            .map(|&value| set(&|other| network.twin_values.of(value).binary_search(&other).is_ok()))
-            .collect();
-        (
-            Self {
-                network,
-                values,
-                supports,
-                kinds,
-                kind_of,
-                neighbours,
-                twins,
-                rivals,
-                twin_values,
-            },
-            domains,
-        )
-    }
-
-    /// Among the `open` variables, the one with the fewest values for its open neighbours.
-    #[inline(always)]
-    fn choose(&self, domains: &[Set<W>; 64], open: u64) -> Option<Choice<W>> {
-        let key = |var: usize| {
-            (count(&domains[var])
-                * WEIGHTS[(self.neighbours[var] & open).count_ones() as usize % 64])
-                << 6
-                | var as u32
-        };
-        let var = members(open).map(key).min()? as usize % 64;
-        Some(Choice { var, open: open & !(1 << var), value: 0, untried: domains[var] })
-    }
-}
-
-/// For each number of open neighbours, a factor that falls with it.
-const WEIGHTS: [u32; 64] = {
-    let (mut weights, mut degree) = ([0; 64], 0);
-    while degree < 64 {
-        weights[degree] = 16384 / (degree as u32 + 1);
-        degree += 1;
-    }
-    weights
-};
 
 impl<'a, const W: usize> Dense<'a, W> {
     fn new(network: &'a Network) -> Self {

@@ -1,0 +1,175 @@
+mod print;
+
+use std::io::IsTerminal;
+use std::path::PathBuf;
+
+use anyhow::{Result, anyhow, bail};
+use clap::Args;
+use rdfhom::{Form, Format, Input, Knowledge, Regime, ResultsFormat, Syntax};
+
+use self::print::Printer;
+use crate::options::ReasoningOptions;
+use crate::report::Report;
+use crate::session::Session;
+use crate::status::Status;
+
+/// Answer queries in SPARQL, DLGP or CoGXML (default regime: rdfs)
+#[derive(Args)]
+#[command(
+    after_help = "Example:\n  rdfhom query examples/museum.ttl -e 'SELECT ?who { ?who a :Artist }'"
+)]
+pub(crate) struct Query {
+    /// The data, which is merged. With no -q and no -e, its own queries are answered
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// A file of queries; may be repeated
+    #[arg(short, long = "query", value_name = "FILE")]
+    queries: Vec<PathBuf>,
+    /// The text of a query; may be repeated
+    #[arg(short, long = "expression", value_name = "TEXT")]
+    expressions: Vec<String>,
+    /// table, tsv, csv, json or xml; for CONSTRUCT an RDF format
+    /// [default: by the extension of --output, else table on a terminal, else tsv]
+    #[arg(long, value_name = "FORMAT")]
+    to: Option<String>,
+    /// Print only the number of answers
+    #[arg(long)]
+    count: bool,
+    /// Stop each query after N answers
+    #[arg(long, value_name = "N")]
+    limit: Option<usize>,
+    /// In CSV, put no apostrophe before a string that a spreadsheet would run as a formula
+    #[arg(long)]
+    no_csv_guard: bool,
+    #[command(flatten)]
+    reasoning: ReasoningOptions,
+    #[command(flatten)]
+    picture: super::draw::DrawMatch,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Style {
+    Table,
+    Results(ResultsFormat),
+    Rdf(Syntax),
+}
+
+impl Query {
+    pub(super) fn run(self, session: &Session) -> Result<Status> {
+        let style = self.style(session)?;
+        let data = session.load_with_rules(&self.files, &self.reasoning.rules)?.knowledge;
+        let (queries, prefixes) =
+            (self.read_queries(session, &data)?, data.prefixes().with_standard());
+        if matches!(style, Style::Rdf(_)) && queries.iter().any(|query| query.form() != Form::Graph)
+        {
+            bail!("only CONSTRUCT and DESCRIBE give RDF; rows go to table, tsv, csv, json or xml");
+        } else if self.to.is_some()
+            && matches!(style, Style::Results(_))
+            && queries.iter().any(|query| query.form() == Form::Graph)
+        {
+            bail!("CONSTRUCT and DESCRIBE give a graph, so --to takes an RDF format such as ttl");
+        } else if style == Style::Results(ResultsFormat::Xml) && queries.len() > 1 {
+            bail!(
+                "an XML document holds the results of one query, and there are {}",
+                queries.len()
+            );
+        }
+        let reasoner = self.reasoning.reasoner(session, Regime::Rdfs);
+        let kept = self.picture.keep(&data);
+        let answers =
+            session.remarking("reason", |remarks| data.answer(queries, &reasoner, remarks));
+        self.picture.answers(session, kept, answers.as_ref(), self.limit)?;
+        let answers = match answers {
+            Ok(answers) => answers,
+            Err(error) => {
+                return session.answer_aside(Report::failure(
+                    session.options.json,
+                    &error,
+                    &prefixes,
+                ));
+            }
+        };
+
+        let mut printer = Printer {
+            command: &self,
+            session,
+            style,
+            prefixes,
+            results: Vec::new(),
+            status: Status::Yes,
+        };
+        let unknown = session.write(|output| {
+            let unknown = printer.print_all(answers.iter(), output)?;
+            if session.options.json {
+                printer.report(unknown.as_ref()).print(output)?;
+            } else if unknown.is_some() {
+                output.discard();
+            }
+            Ok(unknown)
+        })?;
+        match unknown {
+            Some(reason) if !session.options.json => {
+                session.answer_aside(Report::unknown(false, &reason))
+            }
+            _ => Ok(printer.status),
+        }
+    }
+
+    fn style(&self, session: &Session) -> Result<Style> {
+        let parse = |name: &str| match &*name.to_ascii_lowercase() {
+            "table" => Some(Style::Table),
+            "tsv" => Some(Style::Results(ResultsFormat::Tsv)),
+            "csv" => Some(Style::Results(if self.no_csv_guard {
+                ResultsFormat::RawCsv
+            } else {
+                ResultsFormat::Csv
+            })),
+            "json" | "srj" => Some(Style::Results(ResultsFormat::Json)),
+            "xml" | "srx" => Some(Style::Results(ResultsFormat::Xml)),
+            other => {
+                if let Ok(Format::Rdf(syntax)) = other.parse() {
+                    Some(Style::Rdf(syntax))
+                } else {
+                    None
+                }
+            }
+        };
+        if let Some(name) = &self.to {
+            return parse(name).ok_or_else(|| {
+                anyhow!("--to takes table, tsv, csv, json, xml or an RDF format, not {name}")
+            });
+        }
+        let on_terminal = session.options.output.is_none() && std::io::stdout().is_terminal();
+        let usual = if on_terminal { Style::Table } else { Style::Results(ResultsFormat::Tsv) };
+        Ok(session.output_extension().and_then(|extension| parse(&extension)).unwrap_or(usual))
+    }
+
+    fn read_queries(&self, session: &Session, data: &Knowledge) -> Result<Vec<rdfhom::Query>> {
+        let files = self.queries.iter().map(|path| session.open(path));
+        let mut queries = Vec::new();
+        let inline = self.expressions.iter().zip(1..).map(|(text, number)| {
+            Ok(Input::from_text(
+                &if number == 1 { "-e".into() } else { format!("-e {number}") },
+                text,
+            ))
+        });
+        for input in files.chain(inline) {
+            let mut remarks = Vec::new();
+            queries.extend(rdfhom::read_queries(
+                input?,
+                data,
+                &session.read_options(),
+                &mut remarks,
+            )?);
+            session.pass_on(remarks);
+        }
+        if queries.is_empty() {
+            queries = data.queries();
+        }
+        if queries.is_empty() {
+            Err(anyhow!("there is no query; give one with -q FILE or -e TEXT"))
+        } else {
+            Ok(queries)
+        }
+    }
+}

@@ -1,0 +1,141 @@
+//! The answers of queries, in each style of output.
+
+use std::io::Write;
+use std::time::Instant;
+
+use anyhow::Result;
+use rdfhom::{Answer, Form, Prefixes, QueryError, ResultsError, ResultsFormat, Syntax, each_row};
+use serde_json::{Value, json};
+
+use super::{Query, Style};
+use crate::console::printable;
+use crate::output::Output;
+use crate::report::{Report, triple_json};
+use crate::session::Session;
+use crate::status::Status;
+use crate::table::Table;
+
+pub(super) struct Printer<'a> {
+    pub command: &'a Query,
+    pub session: &'a Session,
+    pub style: Style,
+    pub prefixes: Prefixes,
+    /// For `--json`, one object for each query.
+    pub results: Vec<Value>,
+    pub status: Status,
+}
+
+impl Printer<'_> {
+    /// Prints the answers, and says why some may be missing.
+    pub(super) fn print_all<'a>(
+        &mut self,
+        answers: impl ExactSizeIterator<Item = Answer<'a>>,
+        output: &mut Output,
+    ) -> Result<Option<QueryError>> {
+        let (several, mut unknown) = (answers.len() > 1 && !self.session.options.json, None);
+        for (answer, number) in answers.zip(0..) {
+            let (query, start) = (answer.query(), Instant::now());
+            if several
+                && number > 0
+                && !self.command.count
+                && self.style != Style::Results(ResultsFormat::Json)
+            {
+                writeln!(output)?;
+            }
+            if several && self.style == Style::Table {
+                writeln!(output, "{}:", printable(query.name()))?;
+            }
+            match self.print(&answer, output) {
+                Ok(rows) => {
+                    if rows == 0 && query.form() == Form::Boolean && self.status == Status::Yes {
+                        self.status = Status::No;
+                    }
+                    self.session.console.stat(json!({"phase": "query", "name": query.name(), "rows": rows, "seconds": start.elapsed().as_secs_f64()}));
+                }
+                Err(ResultsError::Query(reason @ QueryError::Unknown(_))) => {
+                    (self.status, unknown) = (Status::Unknown, Some(reason))
+                }
+                Err(ResultsError::Io(error)) => return Err(error.into()),
+                Err(error) => return Err(rdfhom::InputError::new(query.name(), None, error).into()),
+            }
+        }
+        Ok(unknown)
+    }
+
+    fn print(&mut self, answer: &Answer, output: &mut Output) -> Result<usize, ResultsError> {
+        let (query, limit) = (answer.query(), self.command.limit.unwrap_or(usize::MAX));
+        if self.session.options.json {
+            return self.collect(answer, limit);
+        }
+        match (self.style, query.form()) {
+            (style, Form::Graph) => {
+                let graph = answer.graph(limit)?;
+                match style {
+                    _ if self.command.count => writeln!(output, "{}", graph.len())?,
+                    Style::Rdf(syntax) => graph.write(syntax, output).map_err(as_io)?,
+                    Style::Table => graph.write(Syntax::Turtle, output).map_err(as_io)?,
+                    Style::Results(_) => graph.write(Syntax::NTriples, output).map_err(as_io)?,
+                }
+                Ok(graph.len())
+            }
+            _ if self.command.count => each_row(answer, limit, |_| Ok(()))
+                .and_then(|count| Ok(writeln!(output, "{count}").map(|()| count)?)),
+            (Style::Results(format), _) => format.write(answer, limit, output),
+            (_, Form::Boolean) => answer
+                .holds()
+                .map_err(Into::into)
+                .and_then(|holds| Ok(writeln!(output, "{holds}").map(|()| holds.into())?)),
+            _ => {
+                let mut table = Table::new(output, query.variables());
+                let count =
+                    each_row(answer, limit, |row| {
+                        table.push(row.iter().map(|text| {
+                            self.prefixes.shorten(text.unwrap_or_default()).into_owned()
+                        }))
+                    });
+                table.flush()?;
+                count
+            }
+        }
+    }
+
+    fn collect(&mut self, answer: &Answer, limit: usize) -> Result<usize, ResultsError> {
+        let (query, mut rows) = (answer.query(), Vec::new());
+        let count = match query.form() {
+            Form::Graph => answer
+                .graph(limit)
+                .map(|graph| rows.extend(graph.iter().map(|triple| triple_json(&triple))))
+                .map(|()| rows.len())
+                .map_err(Into::into),
+            _ => each_row(answer, limit, |row| {
+                rows.extend((!self.command.count).then(|| json!(row)));
+                Ok(())
+            }),
+        };
+        let mut result = json!({"name": query.name(), "count": count.as_ref().ok()});
+        match query.form() {
+            Form::Boolean => result["boolean"] = json!(count.as_ref().ok().map(|&count| count > 0)),
+            _ if self.command.count => {}
+            Form::Rows => {
+                (result["variables"], result["rows"]) = (query.variables().into(), rows.into())
+            }
+            Form::Graph => result["triples"] = rows.into(),
+        }
+        self.results.push(result);
+        count
+    }
+
+    pub(super) fn report(&mut self, unknown: Option<&QueryError>) -> Report {
+        let mut report = match (unknown, self.status) {
+            (Some(reason), _) => Report::unknown(true, reason),
+            (_, Status::No) => Report::new(true, "false", Status::No),
+            _ => Report::new(true, "answered", Status::Yes),
+        };
+        report.field("queries", || std::mem::take(&mut self.results).into());
+        report
+    }
+}
+
+fn as_io(error: rdfhom::WriteError) -> std::io::Error {
+    if let rdfhom::WriteError::Io(error) = error { error } else { std::io::Error::other(error) }
+}
