@@ -205,7 +205,7 @@ fn divided_searches_agree_with_one_that_enumerates_and_across_thread_counts() {
         };
         let (pattern, target, injective) = match seed % 4 {
             0 => (random_graph(rng, 70, 0.125), clique(4), false),
-            1 => (random_graph(rng, 12, 0.6), random_graph(rng, 70, 0.27), true),
+            1 => (random_graph(rng, 12, 0.6), random_graph(rng, 70, 0.32), true),
             2 => (clique(8), random_graph(rng, 70, 0.5), false),
             _ => (
                 [random_graph(rng, 11, 0.7), clique(3)].concat(),
