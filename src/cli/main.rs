@@ -6,6 +6,7 @@ mod compress;
 mod console;
 mod deliver;
 mod load;
+mod memory;
 mod options;
 mod output;
 mod proof;
@@ -44,7 +45,18 @@ fn hiding_passwords(mut error: clap::Error) -> clap::Error {
     error
 }
 
+/// The parser and the evaluator of SPARQL recurse, as deep as the limits on a query allow.
+const STACK_SIZE: usize = 256 << 20;
+
 fn main() -> ExitCode {
+    // Where the system grants no such stack, the usual one does for all but the longest queries.
+    let Ok(thread) = std::thread::Builder::new().stack_size(STACK_SIZE).spawn(run) else {
+        return run();
+    };
+    thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+}
+
+fn run() -> ExitCode {
     let Cli { command, options } =
         Cli::try_parse().unwrap_or_else(|error| hiding_passwords(error).exit());
     let console = console::Console::new(&options);

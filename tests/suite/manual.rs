@@ -45,3 +45,35 @@ fn every_command_in_the_manual_prints_what_is_shown() {
         }
     }
 }
+
+#[test]
+fn each_command_has_an_example_that_runs_a_place_in_the_man_page_and_completions() {
+    let sandbox = Sandbox::new().copy("examples", &repository().join("examples"));
+    sandbox.run("--version").expect(0, &[env!("CARGO_PKG_VERSION")]);
+    let [help, man, completions] = ["--help", "man", "completions fish"]
+        .map(|arguments| sandbox.run(arguments).expect(0, &[]).stdout);
+    let listed = help
+        .lines()
+        .skip_while(|line| *line != "Commands:")
+        .skip(1)
+        .take_while(|line| !line.is_empty());
+    let commands: Vec<&str> = listed
+        .filter_map(|line| line.strip_prefix("  ")?.split(' ').next())
+        .filter(|name| !["", "help"].contains(name))
+        .collect();
+    assert_eq!(commands.len(), 13);
+    for command in commands {
+        let help = sandbox.run(&format!("{command} --help")).stdout;
+        let example = help
+            .rsplit_once("Example")
+            .and_then(|(_, rest)| rest.split("rdfhom ").nth(1))
+            .expect(command);
+        let run = sandbox.run(&example.replace('\n', " "));
+        assert!(example.starts_with(command) && run.code < 2, "{example}: {run:?}");
+        assert!(
+            man.contains(&format!("RDFHOM {}", command.to_uppercase()))
+                && completions.contains(command),
+            "{command}"
+        );
+    }
+}

@@ -8,9 +8,7 @@ use crate::status::Status;
 
 /// Print shell completions
 #[derive(Args)]
-#[command(
-    after_help = "Example:\n  rdfhom completions bash -o ~/.local/share/bash-completion/completions/rdfhom"
-)]
+#[command(after_help = "Example:\n  rdfhom completions bash -o rdfhom.bash")]
 pub(crate) struct Completions {
     /// The shell
     shell: clap_complete::Shell,

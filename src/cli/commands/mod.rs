@@ -9,6 +9,7 @@ mod diff;
 mod draw;
 mod entails;
 mod exchange;
+mod man;
 mod map;
 mod query;
 mod saturate;
@@ -33,6 +34,7 @@ pub(crate) enum Command {
     Exchange(exchange::Exchange),
     Draw(draw::Draw),
     Completions(completions::Completions),
+    Man(man::Man),
 }
 
 impl Command {
@@ -50,6 +52,7 @@ impl Command {
             Self::Exchange(command) => command.run(session),
             Self::Draw(command) => command.run(session),
             Self::Completions(command) => command.run(session),
+            Self::Man(command) => command.run(session),
         }
     }
 }
