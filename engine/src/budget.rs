@@ -16,6 +16,7 @@ impl Budget {
     }
 
     /// Fails once the budget is spent.
+    #[doc(hidden)]
     pub fn check(&self) -> Result<(), Spent> {
         match self.deadline {
             Some(deadline) if Instant::now() >= deadline => Err(Spent),

@@ -11,6 +11,7 @@ pub struct Position {
 
 impl Position {
     /// The place of the byte at `offset` in UTF-8 `text`.
+    #[doc(hidden)]
     pub fn at(text: impl AsRef<[u8]>, offset: usize) -> Self {
         let text = text.as_ref();
         let before = &text[..offset.min(text.len())];
@@ -45,6 +46,7 @@ impl InputError {
     }
 
     /// A fault at byte `offset` of `text`.
+    #[doc(hidden)]
     pub fn at(
         input: &str,
         text: impl AsRef<[u8]>,
@@ -55,6 +57,7 @@ impl InputError {
     }
 
     /// A failure to read `input`.
+    #[doc(hidden)]
     pub fn io(input: &str, error: &io::Error) -> Self {
         let message = match error.kind() {
             io::ErrorKind::UnexpectedEof => format!("the file is cut off ({error})"),
@@ -64,6 +67,7 @@ impl InputError {
     }
 
     /// Bytes at `position` that are not UTF-8.
+    #[doc(hidden)]
     pub fn not_utf8(input: &str, position: Position) -> Self {
         Self::new(input, Some(position), "the text is not UTF-8, and names no other encoding")
             .with_remedy("name its encoding, as in --encoding windows-1252")
@@ -71,6 +75,7 @@ impl InputError {
 
     /// Adds advice.
     #[must_use]
+    #[doc(hidden)]
     pub fn with_remedy(self, remedy: &'static str) -> Self {
         Self { remedy: Some(remedy), ..self }
     }

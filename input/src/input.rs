@@ -73,11 +73,13 @@ impl Input {
     }
 
     /// The file's own URL.
+    #[doc(hidden)]
     pub fn url(&self) -> Option<&str> {
         self.url.as_deref()
     }
 
     /// The extension in lower case, looking past that of a compressor.
+    #[doc(hidden)]
     pub fn extension(&self) -> Option<String> {
         let name = Path::new(&self.name).file_name()?.to_str()?.to_ascii_lowercase();
         let compressed = |part: &&str| ["gz", "gzip", "bz2", "zst", "zstd"].contains(part);
@@ -85,6 +87,7 @@ impl Input {
     }
 
     /// The start of the text, from which to tell its format. It ends with a line where it can.
+    #[doc(hidden)]
     pub fn head(&self) -> &[u8] {
         let head = self.head.get_ref();
         match head.get(..HEAD_SIZE) {
@@ -94,12 +97,14 @@ impl Input {
     }
 
     /// Whether the text is nothing but white space.
+    #[doc(hidden)]
     pub fn is_blank(&self) -> bool {
         let head = self.head.get_ref();
         head.len() < HEAD_SIZE && head.trim_ascii().is_empty()
     }
 
     /// The whole text.
+    #[doc(hidden)]
     pub fn into_text(mut self) -> Result<String, InputError> {
         let mut bytes = Vec::new();
         self.read_to_end(&mut bytes).map_err(|error| InputError::io(&self.name, &error))?;

@@ -133,18 +133,6 @@ impl Graph {
         Self::from_parts(self.terms.clone(), Table::from_rows(triples), self.prefixes.clone())
     }
 
-    /// The graph with more triples, whose terms are in canonical N-Triples and share its blank nodes.
-    #[must_use]
-    pub fn with_texts<'a>(&self, triples: impl IntoIterator<Item = &'a [String; 3]>) -> Self {
-        let mut graph = self.clone();
-        let rows = triples
-            .into_iter()
-            .map(|triple| triple.each_ref().map(|text| graph.terms.intern_text(text)))
-            .collect();
-        graph.triples.merge(&Table::from_rows(rows));
-        graph
-    }
-
     /// Says that all triples come from the input called `name`.
     pub fn set_source(&mut self, name: &str) {
         self.sources = vec![(name.into(), self.triples.clone())];

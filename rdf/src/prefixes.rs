@@ -38,6 +38,7 @@ impl Prefixes {
 
     /// These prefixes, and then those of `other`.
     #[must_use]
+    #[doc(hidden)]
     pub fn merged(&self, other: &Prefixes) -> Self {
         let mut merged = self.clone();
         other.iter().for_each(|(name, namespace)| merged.insert(name, namespace));
@@ -55,6 +56,7 @@ impl Prefixes {
     }
 
     /// The prefix and local name with which Turtle can write `iri`, by the longest namespace.
+    #[doc(hidden)]
     pub fn split<'a>(&self, iri: &'a str) -> Option<(&str, &'a str)> {
         let mut bound = iri;
         loop {

@@ -76,6 +76,7 @@ impl Reasoner {
     }
 
     /// Whether verdicts come with explanations.
+    #[doc(hidden)]
     pub fn explains(&self) -> bool {
         self.explains
     }
@@ -107,6 +108,7 @@ impl Reasoner {
     }
 
     /// Whether an inconsistent premise is answered from its closure.
+    #[doc(hidden)]
     pub fn ignores_inconsistency(&self) -> bool {
         self.ignore_inconsistency
     }

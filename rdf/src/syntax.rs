@@ -22,6 +22,7 @@ pub enum Syntax {
 
 impl Syntax {
     /// Whether each statement stands on a line of its own.
+    #[doc(hidden)]
     pub fn is_line_based(self) -> bool {
         matches!(self, Self::NTriples | Self::NQuads)
     }

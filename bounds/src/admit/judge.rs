@@ -27,6 +27,7 @@ pub struct Violation {
 
 impl Violation {
     /// The terms of the triple that break the bound by being known to the target.
+    #[doc(hidden)]
     pub fn known_terms(&self) -> impl Iterator<Item = &Term> {
         self.triple.iter().zip(self.culprits).filter(|pair| pair.1).map(|pair| pair.0)
     }

@@ -54,6 +54,7 @@ impl TermMap {
     }
 
     /// Each listed term with its image, in N-Triples.
+    #[doc(hidden)]
     pub fn texts(&self) -> impl Iterator<Item = [&str; 2]> {
         let starts = [0].into_iter().chain(self.ends.iter().map(|ends| ends[1]));
         starts

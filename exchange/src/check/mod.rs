@@ -95,7 +95,12 @@ impl Setting {
                 if Tableau::joining(&self.mapping, &pair)
                     .is_some_and(|tableau| !tableau.agree([(rule, object), (other, other_object)]))
                 {
-                    doubts.push(format!("the keys do not stop the rules {} and {} from giving one node two values of <{predicate}>", other.name, rule.name));
+                    let rules = if other.name == rule.name {
+                        format!("the rule {}", rule.name)
+                    } else {
+                        format!("the rules {} and {}", other.name, rule.name)
+                    };
+                    doubts.push(format!("the keys do not stop {rules} from giving one node two values of <{predicate}>"));
                     uncovered.push(pair);
                 }
             }

@@ -158,6 +158,7 @@ impl Datatypes {
     }
 
     /// Whether `lexical` spells a value of the datatype `iri`, or `None` if that is not recognized.
+    #[doc(hidden)]
     pub fn accepts(self, iri: &str, lexical: &str) -> Option<bool> {
         let position = Datatype::position(iri).filter(|&position| self.has(position))?;
         Some(DATATYPES[position].value(lexical).is_some())

@@ -44,6 +44,8 @@ pub struct Stream<'a> {
     schema: Schema,
     generalized: bool,
     triples_per_chunk: usize,
+    /// The triples that [`Stream::extract`] has added to the schema.
+    extracted: BTreeSet<[String; 3]>,
 }
 
 /// Some triples with all that follows from them.
@@ -78,6 +80,7 @@ impl<'a> Stream<'a> {
             model,
             schema,
             generalized,
+            extracted: BTreeSet::new(),
         };
         stream.check_values("the schema", &[], stream.model.graph.rows()).map(|()| stream)
     }
@@ -143,9 +146,38 @@ impl<'a> Stream<'a> {
         })
     }
 
-    /// Adds to `found` the triples by which `input` would extend the schema. They all follow from the
-    /// two, and may in turn make more of the data count.
+    /// Extends the schema by the triples with which `input` would. That may make more of the data count,
+    /// so the schema is whole only once a pass over all data leaves [`Stream::extracted`] as it was.
     pub fn extract(
+        &mut self,
+        input: Input,
+        syntax: Syntax,
+        options: &ReadOptions,
+    ) -> Result<ReadReport, StreamError> {
+        let mut found = BTreeSet::new();
+        let report = self.find_extensions(input, syntax, options, &mut found)?;
+        if !found.is_empty() {
+            let mut schema = self.model.graph.clone();
+            let rows = found
+                .iter()
+                .map(|triple| triple.each_ref().map(|text| schema.terms.intern_text(text)))
+                .collect();
+            schema.triples.merge(&Table::from_rows(rows));
+            found.append(&mut self.extracted);
+            *self = Self {
+                extracted: found,
+                ..Self::new(self.model.reasoner, schema, self.generalized)?
+            };
+        }
+        Ok(report)
+    }
+
+    /// The triples that have been extracted, with their terms in N-Triples.
+    pub fn extracted(&self) -> impl ExactSizeIterator<Item = [&str; 3]> {
+        self.extracted.iter().map(|triple| triple.each_ref().map(String::as_str))
+    }
+
+    fn find_extensions(
         &self,
         input: Input,
         syntax: Syntax,

@@ -150,35 +150,19 @@ fn a_chain_whose_closure_would_not_fit_in_memory_is_no_obstacle() {
 
 /// The closure by extracting a schema from the pieces, and then streaming each.
 fn streamed(reasoner: &Reasoner, pieces: &[String]) -> Result<String, StreamError> {
-    let (mut found, mut output) = (BTreeSet::new(), Vec::new());
-    loop {
-        let (stream, before) =
-            (Stream::new(reasoner, Graph::default().with_texts(&found), false)?, found.len());
-        pieces.iter().try_for_each(|piece| {
-            stream
-                .extract(
-                    Input::from_text("piece", piece),
-                    Syntax::NTriples,
-                    &Default::default(),
-                    &mut found,
-                )
-                .map(drop)
-        })?;
-        if found.len() == before {
-            stream.write_schema(&mut output)?;
-            pieces.iter().try_for_each(|piece| {
-                stream
-                    .saturate(
-                        Input::from_text("piece", piece),
-                        Syntax::NTriples,
-                        &Default::default(),
-                        &mut output,
-                    )
-                    .map(drop)
-            })?;
-            return Ok(String::from_utf8(output).unwrap());
-        }
+    let (mut stream, mut output, options) =
+        (Stream::new(reasoner, Graph::default(), false)?, Vec::new(), Default::default());
+    let inputs = || pieces.iter().map(|piece| Input::from_text("piece", piece));
+    let mut size = None;
+    while size.replace(stream.extracted().len()) != Some(stream.extracted().len()) {
+        inputs()
+            .try_for_each(|input| stream.extract(input, Syntax::NTriples, &options).map(drop))?;
     }
+    stream.write_schema(&mut output)?;
+    inputs().try_for_each(|input| {
+        stream.saturate(input, Syntax::NTriples, &options, &mut output).map(drop)
+    })?;
+    Ok(String::from_utf8(output).unwrap())
 }
 
 #[test]

@@ -138,6 +138,7 @@ impl Knowledge {
     }
 
     /// All of it as RDF with rules, so that under `regime` it means what it meant.
+    #[doc(hidden)]
     pub fn into_premise(self, regime: Regime) -> Graph {
         let reads_schema = matches!(regime, Regime::RhoDf | Regime::Rdfs);
         self.merge_in_rdf(

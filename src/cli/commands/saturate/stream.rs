@@ -1,12 +1,11 @@
 //! `saturate` in one pass, and the passes that find its schema.
 
-use std::collections::BTreeSet;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 use clap::Args;
-use rdfhom::{Format, Graph, Input, Reasoner, Stream, StreamError, Syntax};
+use rdfhom::{Format, Input, Reasoner, Stream, StreamError, Syntax};
 
 use crate::report::{Report, count};
 use crate::session::Session;
@@ -78,13 +77,13 @@ impl StreamOptions {
         let schema = schema
             .map(|loaded| loaded.knowledge.into_premise(reasoner.regime()))
             .unwrap_or_default();
+        let (stream, options) = (
+            Stream::new(reasoner, schema, generalized).map_err(unwrapped)?,
+            session.read_options(),
+        );
         if self.extract_schema {
-            extract(session, files, reasoner, schema)?;
+            extract(session, files, stream)?;
         } else {
-            let (stream, options) = (
-                Stream::new(reasoner, schema, generalized).map_err(unwrapped)?,
-                session.read_options(),
-            );
             session.write(|output| {
                 if !self.omit_schema {
                     stream.write_schema(&mut *output)?;
@@ -110,36 +109,32 @@ impl StreamOptions {
     }
 }
 
-fn extract(session: &Session, files: &[PathBuf], reasoner: &Reasoner, schema: Graph) -> Result<()> {
-    let (options, mut found, can_reread) =
-        (session.read_options(), BTreeSet::new(), files.iter().all(|path| path.is_file()));
+fn extract(session: &Session, files: &[PathBuf], mut stream: Stream) -> Result<()> {
+    let (options, can_reread) = (session.read_options(), files.iter().all(|path| path.is_file()));
     for pass in 1.. {
-        let (stream, before) = (
-            Stream::new(reasoner, schema.with_texts(&found), false).map_err(unwrapped)?,
-            found.len(),
-        );
+        let before = stream.extracted().len();
         for path in files {
             let (name, input, syntax) = open(session, path)?;
             let report = session
                 .console
-                .phase("extract", || stream.extract(input, syntax, &options, &mut found))
+                .phase("extract", || stream.extract(input, syntax, &options))
                 .map_err(unwrapped)?;
             if pass == 1 {
                 session.tell_of(&name, &report, &options);
             }
         }
-        if found.len() == before {
+        if stream.extracted().len() == before {
             break;
         }
         if !can_reread {
             session.console.note(format_args!(
                 "found {} in one pass; with those in --schema, another may find more",
-                count(found.len(), "triple")
+                count(stream.extracted().len(), "triple")
             ));
             break;
         }
     }
     session.write(|output| {
-        Ok(found.iter().try_for_each(|triple| writeln!(output, "{} .", triple.join(" ")))?)
+        Ok(stream.extracted().try_for_each(|triple| writeln!(output, "{} .", triple.join(" ")))?)
     })
 }
