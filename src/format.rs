@@ -63,9 +63,6 @@ impl Format {
 
     fn of_xml(root: &str) -> Result<Self, &'static str> {
         match &*root.to_ascii_lowercase() {
-            "html" | "head" | "body" => {
-                Err("it is an HTML page, not data; a download may have failed")
-            }
             "cogxml" => Ok(Self::CoGxml),
             "ontology" => Err("it is in OWL/XML, which is not RDF; save it as RDF/XML or Turtle"),
             _ => Ok(Self::Rdf(Syntax::RdfXml)),
@@ -117,6 +114,7 @@ fn corrected(named: Syntax, head: &[u8]) -> Syntax {
         (_, (Syntax::NQuads, (_, 0))) if statements == 0 || named != Syntax::NTriples => {
             Syntax::NQuads
         }
+        (_, (Syntax::N3, (_, 0))) if head.windows(2).any(|pair| pair == b"=>") => Syntax::N3,
         (Syntax::Turtle, (Syntax::TriG, (_, 0))) => Syntax::TriG,
         _ => named,
     }

@@ -5,11 +5,10 @@ use std::io::{self, BufRead, BufReader, Read};
 use quick_xml::XmlVersion;
 use quick_xml::events::{BytesStart, Event};
 use rdfhom_engine::bg::Notes;
-use rdfhom_input::{Input, InputError, Position, xml};
+use rdfhom_input::{Input, InputError, LONGEST_TOKEN, Position, xml};
 
 const DEEPEST: usize = 64;
 const MOST_ATTRIBUTES: usize = 1024;
-const LONGEST_TOKEN: usize = 128 << 20;
 
 /// A start tag.
 #[derive(Debug)]
@@ -112,7 +111,7 @@ impl Stream {
                 }
                 Err(quick_xml::Error::Io(error)) => return Err(InputError::io(&self.name, &error)),
                 Err(error @ quick_xml::Error::Syntax(_)) => {
-                    return Err(fail(&error).with_remedy("the file may be cut off"));
+                    return Err(fail(&error).cut_off());
                 }
                 Err(error) => return Err(fail(&error)),
             };
@@ -193,7 +192,7 @@ impl BufRead for Counter {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         if self.token > LONGEST_TOKEN {
             return Err(io::Error::other(format!(
-                "a tag is longer than {} MiB",
+                "a token is longer than {} MiB",
                 LONGEST_TOKEN >> 20
             )));
         }

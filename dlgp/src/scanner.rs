@@ -29,10 +29,12 @@ impl<'a> Scanner<'a> {
                     &found[..found.floor_char_boundary(20)]
                 ),
             ),
-            None => self.error(
-                self.text.trim_end().len(),
-                format_args!("expected {what}, but the text ends"),
-            ),
+            None => self
+                .error(
+                    self.text.trim_end().len(),
+                    format_args!("expected {what}, but the text ends"),
+                )
+                .cut_off(),
         }
     }
 
@@ -128,15 +130,16 @@ impl<'a> Scanner<'a> {
         while !self.eat_adjacent(end) {
             let mut chars = self.text[self.at..].chars();
             let next = chars.next().filter(|&c| end.len() == 3 || !matches!(c, '\n' | '\r'));
-            text.push(
-                match next
-                    .ok_or_else(|| self.error(start, format_args!("the {what} never ends")))?
-                {
-                    '\\' => unescape(&mut chars)
-                        .ok_or_else(|| self.error(self.at, "this is no escape"))?,
-                    other => other,
-                },
-            );
+            let endless = || {
+                let error = self.error(start, format_args!("the {what} never ends"));
+                if self.at == self.text.len() { error.cut_off() } else { error }
+            };
+            text.push(match next.ok_or_else(endless)? {
+                '\\' => {
+                    unescape(&mut chars).ok_or_else(|| self.error(self.at, "this is no escape"))?
+                }
+                other => other,
+            });
             self.at = self.text.len() - chars.as_str().len();
         }
         Ok(text)

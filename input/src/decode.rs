@@ -2,6 +2,8 @@
 
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::str::FromStr;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use encoding_rs::{DecoderResult, UTF_8, UTF_16BE, UTF_16LE};
 
@@ -9,6 +11,13 @@ pub(crate) type Reader = Box<dyn Read + Send>;
 
 /// A file may be compressed again, as `.gz.zst` is, but not without end.
 const MOST_LAYERS: usize = 3;
+
+/// A file may unpack to this many bytes, or to `MOST_RATIO` times its size.
+const UNPACKING_ALLOWANCE: u64 = 256 << 20;
+const MOST_RATIO: u64 = 500;
+
+/// How much text tells an encoding.
+const SAMPLE_SIZE: usize = 1024;
 
 /// A text encoding, parsed from one of its usual labels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,7 +43,38 @@ pub(crate) fn read_head(reader: &mut Reader, size: usize) -> io::Result<Vec<u8>>
     Ok(head)
 }
 
-pub(crate) fn decompress(mut reader: Reader) -> io::Result<Reader> {
+/// A reader that reports how much it has read, and fails if the listener does.
+pub(crate) struct Watched<R, F>(pub R, pub F);
+
+impl<R: Read, F: FnMut(usize) -> io::Result<()>> Read for Watched<R, F> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let read = self.0.read(buffer)?;
+        self.1(read).map(|()| read)
+    }
+}
+
+/// Fails once `reader` has given far more than the `packed` bytes from which it draws.
+fn bounded(reader: Reader, packed: Arc<AtomicU64>) -> Reader {
+    let mut unpacked = 0;
+    Box::new(Watched(reader, move |read| {
+        unpacked += read as u64;
+        if unpacked <= UNPACKING_ALLOWANCE.max(packed.load(Ordering::Relaxed) * MOST_RATIO) {
+            return Ok(());
+        }
+        Err(invalid(format!(
+            "it unpacks to more than {} MiB and {MOST_RATIO} times its size; if that is meant, unpack it first",
+            UNPACKING_ALLOWANCE >> 20
+        )))
+    }))
+}
+
+pub(crate) fn decompress(file: Reader) -> io::Result<Reader> {
+    let size = Arc::new(AtomicU64::new(0));
+    let counter = Arc::clone(&size);
+    let mut reader: Reader = Box::new(Watched(file, move |read| {
+        counter.fetch_add(read as u64, Ordering::Relaxed);
+        Ok(())
+    }));
     for _ in 0..=MOST_LAYERS {
         let magic = read_head(&mut reader, 6)?;
         let whole = Cursor::new(magic.clone()).chain(reader);
@@ -50,6 +90,7 @@ pub(crate) fn decompress(mut reader: Reader) -> io::Result<Reader> {
             [0xFD, b'7', b'z', b'X', b'Z', 0] => return Err(packed("compressed with xz")),
             _ => return Ok(Box::new(whole)),
         };
+        reader = bounded(reader, Arc::clone(&size));
     }
     Err(packed("compressed too many times over"))
 }
@@ -60,7 +101,7 @@ fn packed(what: &str) -> io::Error {
 
 /// Transcodes by what the text marks, else by `fallback`, else not at all. Drops a byte-order mark.
 pub(crate) fn transcode(mut reader: Reader, fallback: Option<Encoding>) -> io::Result<Reader> {
-    let mut head = read_head(&mut reader, 1024)?;
+    let mut head = read_head(&mut reader, SAMPLE_SIZE)?;
     if head.starts_with(&[0xFF, 0xFE, 0, 0]) || head.starts_with(&[0, 0, 0xFE, 0xFF]) {
         return Err(invalid("the text is in UTF-32; save it as UTF-8".into()));
     }
@@ -87,6 +128,7 @@ pub(crate) fn transcode(mut reader: Reader, fallback: Option<Encoding>) -> io::R
         decoder: Some(encoding.new_decoder_without_bom_handling()),
         decoded: Cursor::default(),
         lines: 1,
+        may_be_utf8: fallback.is_some() && encoding.is_single_byte(),
     }))
 }
 
@@ -96,13 +138,43 @@ struct Transcoder {
     decoder: Option<encoding_rs::Decoder>,
     decoded: Cursor<Vec<u8>>,
     lines: usize,
+    /// One encoding is named for all files of a command, and some of them may be in UTF-8.
+    may_be_utf8: bool,
+}
+
+impl Transcoder {
+    /// At the first byte beyond ASCII, turns to UTF-8 if the text goes on as that. Text in another
+    /// encoding all but never does.
+    fn choose(&mut self) -> io::Result<()> {
+        if self.source.fill_buf()?.first().is_none_or(u8::is_ascii) {
+            return Ok(());
+        }
+        let empty: Reader = Box::new(io::empty());
+        let mut rest: Reader = Box::new(std::mem::replace(&mut self.source, BufReader::new(empty)));
+        let sample = read_head(&mut rest, SAMPLE_SIZE)?;
+        let is_utf8 = str::from_utf8(&sample)
+            .err()
+            .is_none_or(|fault| fault.error_len().is_none() && sample.len() == SAMPLE_SIZE);
+        if is_utf8 {
+            self.decoder = Some(UTF_8.new_decoder_without_bom_handling());
+        }
+        self.source = BufReader::new(Box::new(Cursor::new(sample).chain(rest)));
+        self.may_be_utf8 = false;
+        Ok(())
+    }
 }
 
 impl Read for Transcoder {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         while self.decoded.fill_buf()?.is_empty() {
+            if self.may_be_utf8 {
+                self.choose()?;
+            }
             let Some(decoder) = &mut self.decoder else { break };
-            let bytes = self.source.fill_buf()?;
+            let mut bytes = self.source.fill_buf()?;
+            if self.may_be_utf8 {
+                bytes = &bytes[..encoding_rs::Encoding::ascii_valid_up_to(bytes)];
+            }
             let last = bytes.is_empty();
             let mut text = vec![0; bytes.len() * 3 + 16];
             let (result, read, written) =

@@ -61,6 +61,7 @@ impl InputError {
     pub fn io(input: &str, error: &io::Error) -> Self {
         let message = match error.kind() {
             io::ErrorKind::UnexpectedEof => format!("the file is cut off ({error})"),
+            io::ErrorKind::OutOfMemory => "its text does not fit in memory".into(),
             _ => error.to_string(),
         };
         Self { io: Some(error.kind()), ..Self::new(input, None, message) }
@@ -71,6 +72,12 @@ impl InputError {
     pub fn not_utf8(input: &str, position: Position) -> Self {
         Self::new(input, Some(position), "the text is not UTF-8, and names no other encoding")
             .with_remedy("name its encoding, as in --encoding windows-1252")
+    }
+
+    /// Says that the text ends where it should go on.
+    #[must_use]
+    pub fn cut_off(self) -> Self {
+        self.with_remedy("the file may be cut off")
     }
 
     /// Adds advice.

@@ -3,13 +3,17 @@ use std::fs::File;
 use std::io::{self, BufRead, Cursor, Read};
 use std::path::Path;
 
-use crate::decode::{self, Reader};
-use crate::{Encoding, InputError, Position};
+use crate::decode::{self, Reader, Watched};
+use crate::{Encoding, InputError, Position, download};
 
 /// The base IRI of a text that has no URL of its own, and of plain names in conceptual graphs.
 pub const DEFAULT_BASE: &str = "http://rdfhom.invalid/";
 
+/// The most bytes that a token may have, in any format.
+pub const LONGEST_TOKEN: usize = 128 << 20;
+
 const HEAD_SIZE: usize = 1 << 16;
+const CHUNK_SIZE: u64 = 1 << 20;
 
 /// A named stream of text, decompressed and transcoded to UTF-8.
 ///
@@ -32,8 +36,12 @@ impl Input {
     pub fn open_with(
         path: &Path,
         encoding: Option<Encoding>,
-        progress: impl FnMut(usize) + Send + 'static,
+        mut progress: impl FnMut(usize) + Send + 'static,
     ) -> Result<Self, InputError> {
+        let progress = move |read| {
+            progress(read);
+            Ok(())
+        };
         if path == Path::new("-") {
             return Self::decode(
                 "standard input",
@@ -64,7 +72,8 @@ impl Input {
             let head = Cursor::new(decode::read_head(&mut rest, HEAD_SIZE)?);
             Ok(Self { name: name.into(), url: None, head, rest })
         };
-        decode().map_err(|error| InputError::io(name, &error))
+        let input = decode().map_err(|error| InputError::io(name, &error))?;
+        download::check(name, input.head()).map(|()| input)
     }
 
     /// The name for messages.
@@ -106,8 +115,22 @@ impl Input {
     /// The whole text.
     #[doc(hidden)]
     pub fn into_text(mut self) -> Result<String, InputError> {
-        let mut bytes = Vec::new();
-        self.read_to_end(&mut bytes).map_err(|error| InputError::io(&self.name, &error))?;
+        let (mut bytes, mut token) = (Vec::new(), 0);
+        loop {
+            let start = bytes.len();
+            let read = self.by_ref().take(CHUNK_SIZE).read_to_end(&mut bytes);
+            if read.map_err(|error| InputError::io(&self.name, &error))? == 0 {
+                break;
+            }
+            // Every format has one of these between any two of its long tokens.
+            let mut ends = memchr::memchr3_iter(b'\n', b'"', b'>', &bytes[start..]);
+            let first = ends.next().map(|at| start + at);
+            if first.unwrap_or(bytes.len()) - token > LONGEST_TOKEN {
+                let message = format!("a token is longer than {} MiB", LONGEST_TOKEN >> 20);
+                return Err(InputError::at(&self.name, &bytes, token, message));
+            }
+            token = ends.next_back().map(|at| start + at).or(first).map_or(token, |end| end + 1);
+        }
         String::from_utf8(bytes).map_err(|error| {
             let position = Position::at(error.as_bytes(), error.utf8_error().valid_up_to());
             InputError::not_utf8(&self.name, position)
@@ -128,15 +151,6 @@ impl Read for Input {
 impl fmt::Debug for Input {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Input").field("name", &self.name).finish_non_exhaustive()
-    }
-}
-
-/// A reader that reports how much it has read.
-struct Watched<R, F>(R, F);
-
-impl<R: Read, F: FnMut(usize)> Read for Watched<R, F> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer).inspect(|&read| self.1(read))
     }
 }
 

@@ -4,10 +4,11 @@
 //! encodings are dealt with once, and every fault is reported by one [`InputError`].
 
 mod decode;
+mod download;
 mod error;
 mod input;
 pub mod xml;
 
 pub use decode::Encoding;
 pub use error::{InputError, Position};
-pub use input::{DEFAULT_BASE, Input, file_path};
+pub use input::{DEFAULT_BASE, Input, LONGEST_TOKEN, file_path};

@@ -29,6 +29,10 @@ pub fn root_element(head: &[u8]) -> Option<String> {
     }
     // In Turtle, `<ex:a>` is an IRI. It never holds a space, though, and is never closed.
     let has_prolog = !text[..prolog.at].trim().is_empty();
+    let first_line = prolog.rest().lines().next().unwrap_or_default().trim_end();
+    if !has_prolog && first_line.ends_with(" .") && first_line.contains("> <") {
+        return None;
+    }
     let name = prolog.eat("<").then(|| prolog.name())?;
     let has_attribute = prolog.rest().starts_with(char::is_whitespace)
         && prolog.rest().split('>').next().is_some_and(|tag| tag.contains(['"', '\'']));
@@ -113,11 +117,9 @@ impl<'a> Scanner<'a> {
     /// Skips space, comments and processing instructions.
     fn skip_misc(&mut self) {
         loop {
-            self.skip_space();
-            let is_instruction = self.rest().starts_with("<?") && self.rest().contains("?>");
             if self.eat("<!--") {
                 self.until("-->");
-            } else if is_instruction {
+            } else if self.eat("<?") {
                 self.until("?>");
             } else {
                 return;
@@ -138,7 +140,9 @@ impl<'a> Scanner<'a> {
                 }
             } else if self.quoted().is_none() {
                 let next = self.rest().chars().next();
-                let next = next.ok_or_else(|| (start, "the DOCTYPE never ends".to_owned()))?;
+                let next = next.ok_or_else(|| {
+                    (start, "the file is cut off: its DOCTYPE never ends".to_owned())
+                })?;
                 open = open + usize::from(next == '<') - usize::from(next == '>');
                 self.at += next.len_utf8();
             }

@@ -120,10 +120,10 @@ fn n3_refuses_what_it_does_not_support() {
     let cases = [
         (
             "{ ?x :age ?a .\n ?a <http://www.w3.org/2000/10/swap/math#greaterThan> 17 } => { ?x a :Adult } .",
-            "r.n3:3:1: the built-in math:greaterThan",
+            "r.n3:3:2: the built-in math:greaterThan",
         ),
         ("{ ?x a :A } => { ?x :p ?y } .", "?y is not in the rule's body"),
-        (":a :says { :b :p :c } .", "r.n3:2:1: a formula is supported only"),
+        (":a :says { :b :p :c } .", "r.n3:2:12: a formula is supported only"),
         ("{ ?x a :A } => { ?x :p } .", "r.n3:2:24: "),
     ];
     for (rules, message) in cases {

@@ -12,6 +12,9 @@ use super::TermMap;
 
 const SEVERAL: &str = "it holds several maps; keep one";
 
+/// How many arrows of a line are tried. Each costs a pass over the line.
+const MOST_ARROWS: usize = 256;
+
 impl TermMap {
     /// The terms that move, and the blank nodes, with the declarations of the `prefixes` that they use.
     pub fn to_text(&self, prefixes: &Prefixes) -> String {
@@ -77,12 +80,15 @@ fn from_lines(name: &str, text: &str, known: &Prefixes) -> Result<Vec<Pair>, Inp
             return Err(fail("it holds no map"));
         } else if !(line.is_empty() || line == "found" || line.starts_with('#')) {
             // A literal may hold an arrow too.
-            let mut splits = line.match_indices("->").map(|(at, _)| (&line[..at], &line[at + 2..]));
+            let arrows = line.match_indices("->").take(MOST_ARROWS);
+            let mut splits = arrows.map(|(at, _)| (&line[..at], &line[at + 2..]));
             let pair = splits.find_map(|(term, image)| {
                 Some((prefixes.expand(term)?, prefixes.expand(image)?, position))
             });
             pairs.push(pair.ok_or_else(|| {
-                fail("expected two terms with -> between them, and only declared prefixes")
+                let fault =
+                    fail("expected two terms with -> between them, and only declared prefixes");
+                if text.ends_with(line) { fault.cut_off() } else { fault }
             })?);
         }
     }
@@ -92,11 +98,9 @@ fn from_lines(name: &str, text: &str, known: &Prefixes) -> Result<Vec<Pair>, Inp
 fn from_json(name: &str, text: &str, prefixes: &Prefixes) -> Result<Vec<Pair>, InputError> {
     let fail = |message: &str| InputError::new(name, None, message);
     let whole: Value = serde_json::from_str(text).map_err(|error| {
-        InputError::new(
-            name,
-            Some(Position { line: error.line() as u64, column: error.column() as u64 }),
-            "this is not JSON",
-        )
+        let position = Position { line: error.line() as u64, column: error.column() as u64 };
+        let fault = InputError::new(name, Some(position), "this is not JSON");
+        if error.is_eof() { fault.cut_off() } else { fault }
     })?;
     let map = match whole["maps"].as_array().map(Vec::as_slice) {
         Some([]) => return Err(fail("it holds no map")),

@@ -244,6 +244,9 @@ impl<'a> Parser<'a> {
             (Some(construct), _) => {
                 self.error(self.at, format_args!("{construct} is not supported"))
             }
+            (None, Some(_)) if rest.starts_with('<') && !rest.contains('>') => {
+                self.error(self.at, "the IRI never ends").cut_off()
+            }
             (None, Some(found)) => self.error(
                 self.at,
                 format_args!(
@@ -251,7 +254,9 @@ impl<'a> Parser<'a> {
                     &found[..found.floor_char_boundary(20)]
                 ),
             ),
-            (None, None) => self.error(self.at, format_args!("expected {what}, but the text ends")),
+            (None, None) => {
+                self.error(self.at, format_args!("expected {what}, but the text ends")).cut_off()
+            }
         }
     }
 }

@@ -13,7 +13,7 @@ pub(super) struct Folder {
 }
 
 /// The table that a file holds, and its usual delimiter, if its name is that of CSV or TSV.
-pub(super) fn table_name(path: &Path) -> Option<(String, u8)> {
+fn table_name(path: &Path) -> Option<(String, u8)> {
     let name = path.file_name()?.to_str().filter(|name| !name.starts_with(['.', '~']))?;
     let (stem, extension) = name.rsplit_once('.')?;
     match &*extension.to_ascii_lowercase() {
@@ -22,6 +22,23 @@ pub(super) fn table_name(path: &Path) -> Option<(String, u8)> {
         "gz" | "bz2" | "zst" => table_name(Path::new(stem)),
         _ => None,
     }
+}
+
+/// The table that a file would hold, were it CSV under a name that does not say so.
+fn stem(path: &Path) -> Option<String> {
+    let name = path.file_name()?.to_str()?.split('.').next()?;
+    (path.is_file() && !name.is_empty() && !name.starts_with('~')).then(|| name.into())
+}
+
+/// Whether a file is CSV by its name, or text under a name that is not a database's.
+pub(super) fn is_table(path: &Path) -> bool {
+    let is_text = |input: Input| {
+        !matches!(input.extension().as_deref(), Some("db" | "sqlite" | "sqlite3" | "sql"))
+            && !input.is_blank()
+            && !input.head().contains(&0)
+    };
+    // What cannot be decoded is no database either, and reading it as CSV tells why.
+    table_name(path).is_some() || (path.is_file() && Input::open(path).map_or(true, is_text))
 }
 
 impl Folder {
@@ -36,9 +53,16 @@ impl Folder {
         };
         let paths: Vec<PathBuf> = list().map_err(|error| InputError::io(&name, &error))?;
         let mut files: Vec<_> = paths
-            .into_iter()
-            .filter_map(|path| table_name(&path).map(|(table, delimiter)| (table, path, delimiter)))
+            .iter()
+            .filter_map(|path| table_name(path).map(|(table, usual)| (table, path.clone(), usual)))
             .collect();
+        // A file under another name counts if it was named, or is plain text and has no rival.
+        for other in paths.iter().filter(|other| table_name(other).is_none()) {
+            let is_plain = other.extension().is_none_or(|end| end.eq_ignore_ascii_case("txt"));
+            let table = stem(other).filter(|table| files.iter().all(|file| file.0 != *table));
+            let table = table.filter(|_| is_plain || other == path);
+            files.extend(table.map(|table| (table, other.clone(), b',')));
+        }
         files.sort();
         match files.windows(2).find(|pair| pair[0].0 == pair[1].0) {
             Some(pair) => Err(InputError::new(

@@ -96,11 +96,6 @@ impl Layout {
                 message,
             ))
         };
-        if rdfhom_input::xml::root_element(head.as_bytes())
-            .is_some_and(|root| root.eq_ignore_ascii_case("html"))
-        {
-            return fail(0, "it is an HTML page, not CSV; a download may have failed".into());
-        }
         // Excel's way to name the delimiter.
         let hint = head.lines().next().and_then(|line| match line.trim_matches('"').as_bytes() {
             [b's', b'e', b'p', b'=', delimiter] => Some(*delimiter),

@@ -80,7 +80,12 @@ impl Database {
                     "the only URLs of databases are postgresql://, in a build with the feature postgres",
                 ));
             }
-            None if path.is_dir() || folder::table_name(path).is_some() => {
+            None if text == "-" => {
+                return Err(fail(
+                    "a table takes its name from its file, so standard input cannot hold one",
+                ));
+            }
+            None if path.is_dir() || folder::is_table(path) => {
                 Box::new(folder::Folder::open(path, encoding)?)
             }
             #[cfg(feature = "sqlite")]

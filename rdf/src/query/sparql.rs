@@ -7,7 +7,7 @@ use spargebra::{Query, SparqlParser};
 
 use super::algebra::{path_iris, walk};
 use crate::Prefixes;
-use crate::read::limits;
+use crate::read::query_limits;
 
 /// What kind of answer a query has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,7 +46,7 @@ impl Sparql {
         base: &str,
         prefixes: &Prefixes,
     ) -> Result<Self, InputError> {
-        limits::check_sparql(input, text.as_bytes())?;
+        query_limits::check(input, text.as_bytes())?;
         let parser =
             prefixes.iter().fold(SparqlParser::new().with_base_iri(base), |parser, (name, iri)| {
                 parser?.with_prefix(name, iri)
@@ -182,5 +182,7 @@ fn syntax_error(input: &str, text: &str, message: &str) -> InputError {
         }
         None => "a query begins with SELECT, ASK, CONSTRUCT or DESCRIBE, or in DLGP with ?",
     };
-    InputError::new(input, Some(position), format!("near {near}: {cause}"))
+    let fault = InputError::new(input, Some(position), format!("near {near}: {cause}"));
+    let is_at_end = position >= Position::at(text, text.trim_end().len());
+    if is_at_end && query_limits::is_unclosed(text.as_bytes()) { fault.cut_off() } else { fault }
 }

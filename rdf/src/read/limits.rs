@@ -1,18 +1,28 @@
 //! Limits that are checked before a parser can overflow the stack or the memory.
 
+use hashbrown::HashSet;
 use json_event_parser::{JsonEvent, SliceJsonParser};
 use quick_xml::events::Event;
 use rdfhom_input::InputError;
 
-pub(super) const LONGEST_LINE: usize = 128 << 20;
+use super::scan::{brackets, code_offsets};
+
+const DEEPEST_BRACKET: usize = 100_000;
 pub(crate) const DEEPEST_TRIPLE_TERM: usize = 128;
-const DEEPEST_QUERY: usize = 64;
-const MOST_OPERATORS: usize = 10_000;
 const DEEPEST_JSON: usize = 256;
+const MOST_DEFINING_TERMS: usize = 1024;
+const MOST_TERM_COPIES: usize = 2_000_000;
 const DEEPEST_XML: usize = 10_000;
 const MOST_ATTRIBUTES: usize = 4096;
+const MOST_NAMESPACES: usize = 4096;
 
-fn too_deep(input: &str, text: &[u8], at: usize, what: &str, limit: usize) -> InputError {
+pub(super) fn too_deep(
+    input: &str,
+    text: &[u8],
+    at: usize,
+    what: &str,
+    limit: usize,
+) -> InputError {
     InputError::at(input, text, at, format!("{what} nest more than {limit} deep"))
 }
 
@@ -32,78 +42,63 @@ pub(crate) fn check_triple_terms(input: &str, text: &[u8]) -> Result<(), InputEr
     Ok(())
 }
 
-/// Checks the nesting and the size of a query. Its parser and its evaluator recurse on both.
-pub(crate) fn check_sparql(input: &str, text: &[u8]) -> Result<(), InputError> {
-    let (mut depth, mut operators) = (0usize, 0);
-    for at in code_offsets(text) {
-        let opens = b"({[".contains(&text[at]) || text[at..].starts_with(b"<<");
-        let closes = b")}]".contains(&text[at]) || text[at..].starts_with(b">>");
-        depth = (depth + usize::from(opens)).saturating_sub(closes.into());
-        operators +=
-            usize::from(b"{|&!+*/^;.".contains(&text[at]) || text[at..].starts_with(b"- "));
-        if depth > DEEPEST_QUERY {
-            return Err(too_deep(input, text, at, "brackets", DEEPEST_QUERY));
-        } else if operators > MOST_OPERATORS {
-            return Err(InputError::at(
-                input,
-                text,
-                at,
-                format!("the query has more than {MOST_OPERATORS} patterns and operators"),
-            ));
-        }
+/// Checks the nesting of brackets of all kinds in the Turtle family. Each costs the parser memory.
+pub(super) fn check_turtle(input: &str, text: &[u8]) -> Result<(), InputError> {
+    check_triple_terms(input, text)?;
+    let openers = memchr::memchr3_iter(b'(', b'[', b'{', text).count()
+        + memchr::memmem::find_iter(text, "<<").count();
+    if openers <= DEEPEST_BRACKET {
+        return Ok(());
     }
-    Ok(())
+    let too_far = brackets(text).find(|&(_, depth)| depth > DEEPEST_BRACKET);
+    too_far.map_or(Ok(()), |(at, _)| Err(too_deep(input, text, at, "brackets", DEEPEST_BRACKET)))
 }
 
-/// The offsets of what Turtle or SPARQL has outside IRIs, strings and comments. `<<` and `>>` count once.
-fn code_offsets(text: &[u8]) -> impl Iterator<Item = usize> {
-    let next = |&at: &usize| {
-        let rest = &text[at..];
-        let until = |ends: &[u8]| {
-            rest[1..].iter().position(|byte| ends.contains(byte)).map_or(rest.len(), |end| end + 1)
-        };
-        let length = match rest {
-            [b'<', b'<', ..] | [b'>', b'>', ..] | [b'\\', ..] => 2,
-            [b'<', ..] => Some(until(b"<> \n"))
-                .filter(|&end| rest.get(end) == Some(&b'>'))
-                .map_or(1, |end| end + 1),
-            [b'#', ..] => until(b"\r\n"),
-            [b'"' | b'\'', ..] => string_length(rest),
-            _ => 1,
-        };
-        Some(at + length).filter(|&next| next < text.len())
-    };
-    std::iter::successors((!text.is_empty()).then_some(0), next)
-}
-
-fn string_length(text: &[u8]) -> usize {
-    let quotes = &text[..if text.starts_with(&[text[0]; 3]) { 3 } else { 1 }];
-    let mut at = quotes.len();
-    while at < text.len() && !text[at..].starts_with(quotes) {
-        at += if text[at] == b'\\' { 2 } else { 1 };
-    }
-    at + quotes.len()
-}
-
-/// Checks the nesting of JSON. Faults of syntax are left to the JSON-LD parser.
+/// Checks the nesting of JSON and the contexts in it. Faults of syntax are left to the JSON-LD parser.
 pub(super) fn check_json(input: &str, text: &[u8]) -> Result<(), InputError> {
-    let (mut parser, mut depth) = (SliceJsonParser::new(text), 0);
-    while depth <= DEEPEST_JSON {
+    let fail = |message: String| Err(InputError::new(input, None, message));
+    let (mut parser, mut depth, mut deepest) = (SliceJsonParser::new(text), 0, 0);
+    // The depth of the object whose context is being read.
+    let mut context = None;
+    let (mut defined, mut used) = (HashSet::<String>::new(), HashSet::<String>::new());
+    loop {
         match parser.parse_next() {
             Ok(JsonEvent::StartArray | JsonEvent::StartObject) => depth += 1,
             Ok(JsonEvent::EndArray | JsonEvent::EndObject) => depth -= 1,
-            Ok(JsonEvent::Eof) | Err(_) => return Ok(()),
+            Ok(JsonEvent::ObjectKey(key)) if context.is_some_and(|owner| depth > owner) => {
+                used.extend(key.split_once(':').map(|(prefix, _)| prefix.to_owned()));
+                defined.insert(key.into_owned());
+            }
+            Ok(JsonEvent::ObjectKey(key)) => context = (key == "@context").then_some(depth),
+            Ok(JsonEvent::String(value)) if context.is_some_and(|owner| depth > owner) => {
+                used.extend(value.split(':').next().map(str::to_owned));
+            }
+            Ok(JsonEvent::Eof) | Err(_) => break,
             Ok(_) => {}
         }
+        context.take_if(|owner| depth < *owner);
+        deepest = deepest.max(depth);
+        if depth > DEEPEST_JSON {
+            return fail(format!("JSON values nest more than {DEEPEST_JSON} deep"));
+        }
     }
-    Err(InputError::new(input, None, format!("JSON values nest more than {DEEPEST_JSON} deep")))
+    // The parser recurses from a term to the term that defines it, and may copy a context at each level.
+    if defined.intersection(&used).count() > MOST_DEFINING_TERMS {
+        fail(format!("more than {MOST_DEFINING_TERMS} terms of its contexts define other terms"))
+    } else if defined.len() * deepest > MOST_TERM_COPIES {
+        fail(format!(
+            "the terms of its contexts, times its depth, are more than {MOST_TERM_COPIES}"
+        ))
+    } else {
+        Ok(())
+    }
 }
 
 /// Checks that XML is whole and within limits. The RDF/XML parser takes a cut-off file for whole.
 pub(super) fn check_xml(input: &str, text: &str) -> Result<(), InputError> {
     let mut reader = quick_xml::Reader::from_str(text);
-    // For each open element, how many triple terms enclose its content.
-    let mut open: Vec<usize> = Vec::new();
+    // For each open element, how many triple terms enclose its content, and how many namespaces.
+    let mut open: Vec<(usize, usize)> = Vec::new();
     let mut has_root = false;
     loop {
         let at = reader.buffer_position() as usize;
@@ -112,12 +107,13 @@ pub(super) fn check_xml(input: &str, text: &str) -> Result<(), InputError> {
             Ok(ref event @ (Event::Start(ref element) | Event::Empty(ref element))) => {
                 has_root = true;
                 let mut attributes = element.attributes();
-                let mut triple_terms = open.last().copied().unwrap_or(0);
+                let (mut triple_terms, mut namespaces) = open.last().copied().unwrap_or_default();
                 for (attribute, number) in attributes.with_checks(false).flatten().zip(1..) {
                     triple_terms += usize::from(
                         attribute.key.local_name().as_ref() == "parseType"
                             && attribute.value.starts_with(['T', '&']),
                     );
+                    namespaces += usize::from(attribute.key.as_namespace_binding().is_some());
                     if number > MOST_ATTRIBUTES {
                         return fail(&format!(
                             "an element has more than {MOST_ATTRIBUTES} attributes"
@@ -132,10 +128,12 @@ pub(super) fn check_xml(input: &str, text: &str) -> Result<(), InputError> {
                         "triple terms",
                         DEEPEST_TRIPLE_TERM,
                     ));
+                } else if namespaces > MOST_NAMESPACES {
+                    return fail(&format!("more than {MOST_NAMESPACES} namespaces are in scope"));
                 } else if open.len() == DEEPEST_XML {
                     return Err(too_deep(input, text.as_bytes(), at, "elements", DEEPEST_XML));
                 }
-                open.extend(matches!(event, Event::Start(_)).then_some(triple_terms));
+                open.extend(matches!(event, Event::Start(_)).then_some((triple_terms, namespaces)));
             }
             Ok(Event::End(_)) => _ = open.pop(),
             Ok(Event::DocType(_)) => return fail("a DOCTYPE must come before the root element"),

@@ -4,10 +4,9 @@ use std::io::Read;
 use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
-use rdfhom_input::{Input, InputError};
+use rdfhom_input::{Input, InputError, LONGEST_TOKEN};
 
 use super::block::Block;
-use super::limits::LONGEST_LINE;
 use crate::Syntax;
 
 /// Small enough for a block and its dictionary to stay in a core's cache.
@@ -97,8 +96,8 @@ impl Cutter {
                 self.carried.extend_from_slice(&buffer[last + 1..size]);
                 return Ok(last + 1);
             }
-            if size >= LONGEST_LINE {
-                let message = format!("a line is longer than {} MiB", LONGEST_LINE >> 20);
+            if size >= LONGEST_TOKEN {
+                let message = format!("a line is longer than {} MiB", LONGEST_TOKEN >> 20);
                 return Err(InputError::new(self.input.name(), None, message));
             }
             size *= 2;

@@ -9,6 +9,8 @@ pub(crate) mod limits;
 pub(crate) mod lines;
 pub(crate) mod n3;
 mod oxigraph;
+pub(crate) mod query_limits;
+mod scan;
 
 use hashbrown::HashSet;
 use oxrdf::GraphName;
@@ -234,7 +236,7 @@ impl Loader {
                 if text.contains("\r\n") {
                     text = text.replace("\r\n", "\n");
                 }
-                limits::check_triple_terms(&name, text.as_bytes())?;
+                limits::check_turtle(&name, text.as_bytes())?;
             }
         }
         let mut scope = BlankScope::with_anonymous(&self.terms, &text);

@@ -9,6 +9,7 @@ use rdfhom_engine::{Arg, Pattern};
 use rdfhom_input::{InputError, Position};
 
 use super::oxigraph::{Document, Statement, declare, turtle_error};
+use super::scan::clauses;
 use crate::Prefixes;
 use crate::rules::{Rules, SAME, TRIPLES};
 
@@ -18,8 +19,8 @@ const BUILT_INS: &str = "http://www.w3.org/2000/10/swap/";
 const OTHER_BUILT_INS: [&str; 2] =
     ["http://eulersharp.sourceforge.net/2003/03swap/", "http://www.w3.org/2007/rif-builtin-"];
 
-/// A triple and the line on which it ends.
-type Placed = ([N3Term; 3], u64);
+/// A triple and the start of the clause in which it ends.
+type Placed = ([N3Term; 3], Position);
 
 struct Reader<'a> {
     name: &'a str,
@@ -40,24 +41,25 @@ impl Document<'_> {
             .map_err(|error| self.bad_base(error))?
             .low_level();
         let mut reader = Reader { name: self.name, formulas: HashMap::new(), rules };
-        // The parser tells no places of triples, so it is fed line by line.
-        let mut line = 0;
-        for text in self.text.split_inclusive('\n').map(Some).chain([None]) {
-            line += u64::from(text.is_some());
+        // The parser tells no places of triples, so it is fed clause by clause.
+        let mut place = Position { line: 1, column: 1 };
+        for clause in clauses(self.text).map(Some).chain([None]) {
+            let text = clause.map(|(text, _)| text);
+            place = clause.and_then(|(_, start)| start).unwrap_or(place);
             match text {
                 Some(text) => parser.extend_from_slice(text.as_bytes()),
                 None => parser.end(),
             }
             while let Some(quad) = parser.parse_next() {
                 match quad {
-                    Ok(quad) => reader.quad(quad, line)?.map_or(Ok(()), |fact| visit(Ok(fact)))?,
+                    Ok(quad) => reader.quad(quad, place)?.map_or(Ok(()), |fact| visit(Ok(fact)))?,
                     Err(_)
                         if text.is_some_and(|text| {
                             text.contains("@forAll") || text.contains("@forSome")
                         }) =>
                     {
                         return Err(reader
-                            .error(line, "@forAll and @forSome are not supported")
+                            .error(place, "@forAll and @forSome are not supported")
                             .with_remedy(
                                 "write ?x for a variable, and _:x for something that exists",
                             ));
@@ -66,10 +68,9 @@ impl Document<'_> {
                 }
             }
         }
-        if let Some(line) = reader.formulas.values().map(|triples| triples[0].1).min() {
-            return Err(
-                reader.error(line, "a formula is supported only as the body or the head of a rule")
-            );
+        if let Some(place) = reader.formulas.values().map(|triples| triples[0].1).min() {
+            return Err(reader
+                .error(place, "a formula is supported only as the body or the head of a rule"));
         }
         let mut prefixes = Prefixes::default();
         declare(&mut prefixes, parser.prefixes());
@@ -111,43 +112,43 @@ fn is_boolean(term: &N3Term, value: bool) -> bool {
 }
 
 impl Reader<'_> {
-    fn error(&self, line: u64, message: impl std::fmt::Display) -> InputError {
-        InputError::new(self.name, Some(Position { line, column: 1 }), message)
+    fn error(&self, place: Position, message: impl std::fmt::Display) -> InputError {
+        InputError::new(self.name, Some(place), message)
     }
 
     /// Takes the next triple, and returns it if it is a fact.
     fn quad(
         &mut self,
         N3Quad { subject, predicate, object, graph_name }: N3Quad,
-        line: u64,
+        place: Position,
     ) -> Result<Option<Statement>, InputError> {
         if let GraphName::BlankNode(formula) = graph_name {
-            self.formulas.entry(formula).or_default().push(([subject, predicate, object], line));
+            self.formulas.entry(formula).or_default().push(([subject, predicate, object], place));
             return Ok(None);
         }
         match built_in(&predicate) {
-            Some("log#implies") => self.rule(subject, object, line).map(|()| None),
-            Some("log#isImpliedBy") => self.rule(object, subject, line).map(|()| None),
+            Some("log#implies") => self.rule(subject, object, place).map(|()| None),
+            Some("log#isImpliedBy") => self.rule(object, subject, place).map(|()| None),
             _ => match [subject, predicate, object].map(term) {
                 [Ok(s), Ok(p), Ok(o)] => Ok(Some(([s, p, o], graph_name))),
-                _ => Err(self.error(line, "a variable can stand only in a rule")),
+                _ => Err(self.error(place, "a variable can stand only in a rule")),
             },
         }
     }
 
-    fn rule(&mut self, body: N3Term, head: N3Term, line: u64) -> Result<(), InputError> {
+    fn rule(&mut self, body: N3Term, head: N3Term, place: Position) -> Result<(), InputError> {
         let is_constraint = is_boolean(&head, false);
         let mut triples = |side: N3Term, may_be_false| match side {
             N3Term::BlankNode(formula) => Ok(self.formulas.remove(&formula).unwrap_or_default()),
             _ if is_boolean(&side, true) || may_be_false => Ok(Vec::new()),
-            _ => Err(self.error(line, "each side of a rule must be a formula")),
+            _ => Err(self.error(place, "each side of a rule must be a formula")),
         };
         let (body, head) = (triples(body, false)?, triples(head, is_constraint)?);
         let mut rule = Rule {
-            name: format!("{}:{}", self.name, body.first().map_or(line, |first| first.1)),
+            name: format!("{}:{}", self.name, body.first().map_or(place, |first| first.1).line),
             ..Rule::default()
         };
-        let mut variables = Vec::new();
+        let mut variables = HashMap::new();
         rule.body = self.pattern(body, &mut variables, None)?;
         rule.head = self.pattern(head, &mut variables, Some(&mut rule.equalities))?;
         if rule
@@ -156,7 +157,7 @@ impl Reader<'_> {
             .iter()
             .any(|arg| arg.var().is_some_and(|var| var as usize >= rule.body.variables()))
         {
-            return Err(self.error(line, "log:equalTo in a head cannot have a new blank node"));
+            return Err(self.error(place, "log:equalTo in a head cannot have a new blank node"));
         }
         if is_constraint { &mut self.rules.negative_constraints } else { &mut self.rules.rules }
             .push(rule);
@@ -167,31 +168,31 @@ impl Reader<'_> {
     fn pattern(
         &mut self,
         triples: Vec<Placed>,
-        variables: &mut Vec<N3Term>,
+        variables: &mut HashMap<N3Term, u32>,
         mut equalities: Option<&mut Vec<[Arg; 2]>>,
     ) -> Result<Pattern, InputError> {
         let mut pattern = Pattern::new();
-        for (triple, line) in triples {
+        for (triple, place) in triples {
             let is_equality = match built_in(&triple[1]) {
                 Some("log#equalTo") => true,
                 Some(name) => {
                     return Err(self.error(
-                        line,
+                        place,
                         format_args!("the built-in {} is not supported", name.replace('#', ":")),
                     ));
                 }
                 None => false,
             };
             let [subject, predicate, object] = triple.map(|written| {
-                match (variables.iter().position(|known| *known == written), term(written.clone()))
-                {
-                    (Some(var), _) => Ok(Arg::Var(var as u32)),
+                match (variables.get(&written).copied(), term(written.clone())) {
+                    (Some(var), _) => Ok(Arg::Var(var)),
                     (None, Err(variable)) if equalities.is_some() => Err(self
-                        .error(line, format_args!("{variable} is not in the rule's body"))
+                        .error(place, format_args!("{variable} is not in the rule's body"))
                         .with_remedy("a blank node says that something exists")),
                     (None, Err(_) | Ok(Term::BlankNode(_))) => {
-                        variables.push(written);
-                        Ok(Arg::Var(variables.len() as u32 - 1))
+                        let var = variables.len() as u32;
+                        variables.insert(written, var);
+                        Ok(Arg::Var(var))
                     }
                     (None, Ok(constant)) => {
                         Ok(Arg::Node(self.rules.terms.intern(constant.as_ref())))

@@ -34,7 +34,11 @@ impl Document<'_> {
     ) -> Result<Prefixes, InputError> {
         let Self { name, text, base } = *self;
         let bad_base = |error| self.bad_base(error);
-        let fault = |error| turtle_error(name, &error);
+        let end = text.trim_end().len() as u64;
+        let fault = |error: TurtleSyntaxError| {
+            let fault = turtle_error(name, &error);
+            if error.location().start.offset >= end { fault.cut_off() } else { fault }
+        };
         let triple = |triple: oxrdf::Triple| statement(triple.in_graph(GraphName::DefaultGraph));
         let mut prefixes = Prefixes::default();
         match syntax {
@@ -142,7 +146,7 @@ pub(crate) fn turtle_error(name: &str, error: &TurtleSyntaxError) -> InputError 
     };
     let fault = InputError::new(name, Some(position), format_args!("{}{extent}", error.message()));
     match error.message().starts_with("Unexpected end") {
-        true => fault.with_remedy("the file may be cut off"),
+        true => fault.cut_off(),
         false => fault,
     }
 }
@@ -163,6 +167,7 @@ fn json_error(name: &str, error: &oxjsonld::JsonLdSyntaxError) -> InputError {
             "it names a remote JSON-LD context, and rdfhom never uses the network",
         )
         .with_remedy("put the context itself in place of its URL"),
+        _ if message.contains("end of file") => fault.cut_off(),
         _ => fault,
     }
 }
