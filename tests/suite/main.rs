@@ -9,8 +9,12 @@ mod comparing;
 #[cfg(all(feature = "sqlite", feature = "postgres"))]
 mod exchange;
 mod fidelity;
+mod fuzz_cases;
+#[cfg(unix)]
+mod limits;
 mod manual;
 mod ontologies;
+mod ordinary_files;
 mod pictures;
 mod queries;
 mod rules;
