@@ -98,7 +98,13 @@ fn corrected(named: Syntax, head: &[u8]) -> Syntax {
         Syntax::RdfXml | Syntax::JsonLd => (0, 1),
         _ => named.probe(head),
     };
-    if faults == 0 {
+    let has_rules = || {
+        head.windows(2).any(|pair| pair == b"=>")
+            && matches!(Syntax::N3.probe(head), (more, 0) if more > statements)
+    };
+    if named == Syntax::Turtle && has_rules() {
+        return Syntax::N3;
+    } else if faults == 0 {
         return named;
     }
     let has_directive = head.split(|&byte| byte == b'\n').any(|line| {
@@ -111,10 +117,9 @@ fn corrected(named: Syntax, head: &[u8]) -> Syntax {
         (_, (_, (0, _))) => named,
         (Syntax::RdfXml | Syntax::JsonLd, (best, _)) => best,
         (Syntax::NTriples | Syntax::NQuads, (best, _)) if has_directive => best,
-        (_, (Syntax::NQuads, (_, 0))) if statements == 0 || named != Syntax::NTriples => {
+        (_, (Syntax::NQuads, (_, 0))) if faults * 2 >= statements || named != Syntax::NTriples => {
             Syntax::NQuads
         }
-        (_, (Syntax::N3, (_, 0))) if head.windows(2).any(|pair| pair == b"=>") => Syntax::N3,
         (Syntax::Turtle, (Syntax::TriG, (_, 0))) => Syntax::TriG,
         _ => named,
     }
