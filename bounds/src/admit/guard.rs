@@ -10,7 +10,7 @@ use rdfhom_rdf::{
 };
 
 use super::judge::Judge;
-use super::spool::{Lines, Spool};
+use super::spool::{Packed, Spool};
 use super::{Exception, Reservation, Violation};
 
 /// Why an exchange could not be decided.
@@ -160,21 +160,22 @@ impl<'a> Guard<'a> {
             (admission.sources.len(), admission.spool.lines(), None);
         let prefix = format!("{stem}{}_", source + 1);
         admission.sources.push(name.into());
-        let result =
-            run(&|batch| judge.judge(batch, source, &prefix), &mut |(lines, violations)| {
-                budget.check().map_err(Unknown::from)?;
-                for violation in violations
-                    .into_iter()
-                    .filter(|violation| seen.insert(judge.hasher.of(violation)))
-                {
-                    sternest =
-                        sternest.max(Some(judge.reservations[violation.reservation].exception));
-                    admission.violations.push(violation);
-                }
-                let is_wanted = admission.verdict != Verdict::Rejected
-                    && sternest <= Some(Exception::DropTriples);
-                Ok(if is_wanted { admission.spool.push(&lines) } else { Ok(()) }?)
-            });
+        let judged = |batch: &Batch| {
+            let (lines, violations) = judge.judge(batch, source, &prefix);
+            (lines.pack(), violations)
+        };
+        let result = run(&judged, &mut |(lines, violations)| {
+            budget.check().map_err(Unknown::from)?;
+            for violation in
+                violations.into_iter().filter(|violation| seen.insert(judge.hasher.of(violation)))
+            {
+                sternest = sternest.max(Some(judge.reservations[violation.reservation].exception));
+                admission.violations.push(violation);
+            }
+            let is_wanted =
+                admission.verdict != Verdict::Rejected && sternest <= Some(Exception::DropTriples);
+            Ok(if is_wanted { admission.spool.push(&lines?) } else { Ok(()) }?)
+        });
         if sternest > Some(Exception::DropTriples) || result.is_err() {
             admission.spool.skip(first_line..admission.spool.lines());
         }
@@ -200,7 +201,7 @@ impl<'a> Guard<'a> {
     }
 }
 
-type Judged = (Lines, Vec<Violation>);
+type Judged = (io::Result<Packed>, Vec<Violation>);
 
 impl Admission {
     /// Writes the admitted new triples as N-Triples, each once, in the order in which they came.

@@ -13,6 +13,8 @@ use tempfile::SpooledTempFile;
 
 const BUCKETS: usize = 128;
 const BYTES_KEPT_IN_MEMORY: usize = 1 << 15;
+/// Levels below zero give up size for speed.
+const LEVEL: i32 = -1;
 
 /// With 128 random bits, no two lines will ever share a hash.
 #[derive(Clone, Debug, Default)]
@@ -41,6 +43,17 @@ impl Lines {
         rdfhom_rdf::push_line(&mut self.text, triple.map(str::as_bytes));
         self.hashes.push(hasher.of(&self.text[start..]));
     }
+
+    pub(super) fn pack(self) -> io::Result<Packed> {
+        Ok(Packed { frame: zstd::bulk::compress(&self.text, LEVEL)?, hashes: self.hashes })
+    }
+}
+
+/// Lines as one frame of zstd. Plain, a large payload would wait on the disk.
+#[derive(Debug)]
+pub(super) struct Packed {
+    frame: Vec<u8>,
+    hashes: Vec<[u64; 2]>,
 }
 
 #[derive(Debug)]
@@ -65,13 +78,13 @@ impl Spool {
         self.skipped.len()
     }
 
-    pub(super) fn push(&mut self, lines: &Lines) -> io::Result<()> {
+    pub(super) fn push(&mut self, lines: &Packed) -> io::Result<()> {
         for (&[a, b], line) in lines.hashes.iter().zip(self.lines() as u64..) {
             self.buckets[a as usize % BUCKETS]
                 .write_all([a, b, line].map(u64::to_le_bytes).as_flattened())?;
         }
         self.skipped.resize(self.lines() + lines.hashes.len(), false);
-        self.text.write_all(&lines.text)
+        self.text.write_all(&lines.frame)
     }
 
     pub(super) fn skip(&mut self, lines: Range<usize>) {
@@ -110,8 +123,12 @@ impl Spool {
     }
 
     pub(super) fn copy_to(&mut self, output: &mut dyn Write) -> io::Result<()> {
+        if self.lines() == 0 {
+            return Ok(());
+        }
         self.text.rewind()?;
-        let (mut reader, mut line) = (BufReader::with_capacity(1 << 18, &mut self.text), 0);
+        let (mut reader, mut line) =
+            (BufReader::with_capacity(1 << 18, zstd::Decoder::new(&mut self.text)?), 0);
         while !reader.fill_buf()?.is_empty() {
             let (bytes, mut start) = (reader.buffer(), 0);
             // Lines that are kept go out in runs.
