@@ -14,8 +14,8 @@ use rdfhom::{
     read_queries,
 };
 
-const SHAPES: &str = include_str!("../../examples/library.shex");
-const MAPPING: &str = include_str!("../../examples/library.dlgp");
+const SHAPES: &str = include_str!("../examples/library.shex");
+const MAPPING: &str = include_str!("../examples/library.dlgp");
 const AUTHORS: &str = "id,name,email\n1,Ada,ada@example.org\n2,Ben,\n";
 const BOOKS: &str = "id,title,year,author\n10,Tides,1999,1\n11,Dunes,,\n";
 
@@ -93,7 +93,7 @@ fn lines(bytes: &[u8], syntax: Syntax) -> Option<()> {
 }
 
 fn query(bytes: &[u8]) -> Option<()> {
-    let data = read(include_bytes!("../../examples/staff.ttl"), Some(Format::Rdf(Syntax::Turtle)));
+    let data = read(include_bytes!("../examples/staff.ttl"), Some(Format::Rdf(Syntax::Turtle)));
     read_queries(input(bytes)?, &data?, &ReadOptions::default(), &mut Vec::new()).ok().map(drop)
 }
 

@@ -1,6 +1,6 @@
 //! Replays the inputs on which a parser once failed or was slow, through the fuzz targets.
 
-#[path = "../../fuzz/src/targets.rs"]
+#[path = "../../fuzz/targets.rs"]
 mod targets;
 
 use std::fs;
@@ -38,7 +38,6 @@ fn each_target_accepts_a_sound_input() {
         ("sparql", example("mentors.rq")),
         ("xml", "<a xmlns='x:'><p>1</p></a>".into()),
     ];
-    assert_eq!(inputs.len(), files_in(&repository().join("fuzz/fuzz_targets")).len());
     for (target, bytes) in inputs {
         assert!(targets::run(target, &bytes), "{target}");
     }

@@ -5,6 +5,10 @@ use std::borrow::Cow;
 use rdfhom_rdf::Datatypes;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[cfg_attr(
+    not(any(feature = "sqlite", feature = "postgres")),
+    expect(dead_code, reason = "CSV has no types")
+)]
 pub(crate) enum Natural {
     /// Text from CSV, which a shape may give a datatype.
     Untyped,
