@@ -9,4 +9,6 @@ use std::sync::LazyLock;
 static TARGET: LazyLock<String> =
     LazyLock::new(|| std::env::var("RDFHOM_FUZZ_TARGET").expect("a target is named"));
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| _ = targets::run(&TARGET, bytes));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    targets::run(&TARGET, bytes);
+});
