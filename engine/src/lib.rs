@@ -27,4 +27,7 @@ pub use groups::Groups;
 pub use isomorphism::unpaired_components;
 pub use pattern::{Arg, Atom, Pattern, Target, UNBOUND, Var};
 pub use solver::{Assignment, Matching, Problem, SideConstraint, Strategy};
-pub use table::{Node, Selection, Table};
+pub use table::{Selection, Table};
+
+/// A node of a target graph. Nodes are dense numbers; what they stand for is the caller's business.
+pub type Node = u32;

@@ -4,10 +4,7 @@ use smallvec::SmallVec;
 
 use crate::index::{Columns, Indexes, fixed_first};
 use crate::search::{gallop, partition_point};
-use crate::sort;
-
-/// A node of a target graph. Nodes are dense numbers; what they stand for is the caller's business.
-pub type Node = u32;
+use crate::{Node, sort};
 
 /// The relation nodes of one type: a sorted set of rows, stored flat.
 ///

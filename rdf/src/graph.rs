@@ -1,13 +1,10 @@
 use bitvec::vec::BitVec;
-use oxrdf::{Term, TripleRef};
+use oxrdf::TripleRef;
 use rayon::prelude::*;
 use rdfhom_engine::{Node, Table};
 
 use crate::rules::Rules;
-use crate::{Dictionary, Prefixes, vocab};
-
-/// A subject, a predicate and an object, each of which may be any kind of term.
-pub type GeneralizedTriple = [Term; 3];
+use crate::{Dictionary, GeneralizedTriple, Prefixes, vocab};
 
 /// An RDF graph: a set of generalized triples over a dictionary of terms.
 ///

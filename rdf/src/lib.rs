@@ -25,11 +25,11 @@ pub use entail::{
     Clash, ClashKind, Consistency, Difference, Entailment, Match, Mismatch, Obstacle, Proof,
     Reason, Step, Stream, StreamError,
 };
-pub use graph::{GeneralizedTriple, Graph};
+pub use graph::Graph;
 pub use prefixes::Prefixes;
 pub use read::{Batch, BlankScope, Loader, ReadOptions, ReadReport, for_each_batch};
 pub use reasoner::{Reasoner, ReasoningError, SaturateOptions, Unknown};
 pub use regime::{Regime, UnknownRegime};
 pub use syntax::Syntax;
-pub use term::{Kind, LiteralText, parse_canonical, with_blank_prefix};
+pub use term::{GeneralizedTriple, Kind, LiteralText, parse_canonical, with_blank_prefix};
 pub use write::{WriteError, push_line};

@@ -6,6 +6,9 @@ use oxrdf::{BaseDirection, BlankNode, Literal, NamedNode, NamedOrBlankNode, Term
 
 use crate::vocab::{RDF, XSD};
 
+/// A subject, a predicate and an object, each of which may be any kind of term.
+pub type GeneralizedTriple = [Term; 3];
+
 /// The syntactic kind of a term.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {

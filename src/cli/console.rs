@@ -10,7 +10,7 @@ use clap::builder::styling::AnsiColor;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde_json::json;
 
-use crate::options::GlobalOptions;
+use crate::global::GlobalOptions;
 use crate::status::Status;
 
 #[derive(Clone, Copy, Debug)]

@@ -5,9 +5,10 @@ use std::path::PathBuf;
 use anyhow::{Result, bail};
 use rdfhom::{Document, Knowledge, TranslateOptions};
 
+use crate::json::triple_json;
 use crate::options::TargetFormat;
 use crate::output::Output;
-use crate::report::{Report, triple_json};
+use crate::report::Report;
 use crate::session::Session;
 use crate::status::Status;
 

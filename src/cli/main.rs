@@ -5,6 +5,8 @@ mod commands;
 mod compress;
 mod console;
 mod deliver;
+mod global;
+mod json;
 mod load;
 mod memory;
 mod options;
@@ -21,7 +23,7 @@ use clap::Parser;
 use clap::error::{ContextKind, ContextValue};
 
 use self::commands::Command;
-use self::options::GlobalOptions;
+use self::global::GlobalOptions;
 use self::session::Session;
 
 /// Reason about RDF and conceptual graphs by graph homomorphism.

@@ -1,65 +1,11 @@
 //! The options that several commands share.
 
-use std::num::NonZeroUsize;
 use std::path::PathBuf;
-use std::time::Duration;
 
 use clap::Args;
-use rdfhom::{Allowance, Datatypes, Encoding, Format, Reasoner, Regime};
+use rdfhom::{Allowance, Datatypes, Format, Reasoner, Regime};
 
 use crate::session::Session;
-
-#[derive(Args, Clone, Debug)]
-#[command(next_help_heading = "Common options")]
-pub(crate) struct GlobalOptions {
-    /// Write to FILE, which appears whole or not at all
-    #[arg(short, long, global = true, value_name = "FILE")]
-    pub output: Option<PathBuf>,
-    /// Print one JSON object with a "verdict"
-    #[arg(long, global = true)]
-    pub json: bool,
-    /// Read every input in this format [default: by extension and content]
-    #[arg(long, global = true, value_name = "FORMAT")]
-    pub from: Option<Format>,
-    /// Resolve relative IRIs against this [default: each file's own URL]
-    #[arg(long, global = true, value_name = "IRI", value_parser = iri)]
-    pub base: Option<String>,
-    /// Read only this named graph [default: merge all graphs]
-    #[arg(long, global = true, value_name = "IRI", value_parser = iri)]
-    pub graph: Option<String>,
-    /// The encoding of inputs that have no byte-order mark, such as windows-1252
-    #[arg(long, global = true, value_name = "LABEL")]
-    pub encoding: Option<Encoding>,
-    /// Skip bad statements, and count them
-    #[arg(long, global = true)]
-    pub skip_invalid: bool,
-    /// Give up after this long, with exit status 3
-    #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds)]
-    pub timeout: Option<Duration>,
-    /// Use this many threads [default: one for each core]
-    #[arg(long, global = true, value_name = "N", value_parser = threads)]
-    pub threads: Option<NonZeroUsize>,
-    /// Print the time of each phase on standard error, as lines of JSON
-    #[arg(long, global = true)]
-    pub stats: bool,
-    /// Print no notes and no progress
-    #[arg(long, global = true)]
-    pub quiet: bool,
-}
-
-fn iri(text: &str) -> Result<String, rdfhom::oxrdf::IriParseError> {
-    let bare = text.strip_prefix('<').and_then(|rest| rest.strip_suffix('>'));
-    rdfhom::oxrdf::NamedNode::new(bare.unwrap_or(text)).map(|iri| iri.into_string())
-}
-
-fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let time = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    time.ok_or("expected a number of seconds, such as 2.5")
-}
-
-fn threads(text: &str) -> Result<NonZeroUsize, &'static str> {
-    text.parse().map_err(|_| "expected a whole number, from 1")
-}
 
 #[derive(Args, Clone, Debug)]
 #[command(next_help_heading = "Reasoning")]

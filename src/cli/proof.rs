@@ -1,30 +1,11 @@
-//! A proof as an indented tree, and as JSON.
+//! A proof as an indented tree.
 
 use rdfhom::{Proof, Reason, Step};
-use serde_json::{Value, json};
 
-use crate::report::{Report, triple_json};
+use crate::report::Report;
 
 /// Deeper steps are indented no further, and say their depth instead.
 const DEEPEST_INDENT: usize = 24;
-
-/// The steps are a flat array, for a tree would repeat shared premises and nest without bound.
-pub(crate) fn proof_json(proof: &Proof) -> Value {
-    let step = |Step { triple, reason, premises, .. }: &Step| {
-        let mut step = json!({"triple": triple_json(triple), "by": "other", "premises": premises});
-        match reason {
-            Reason::Stated(source) => {
-                (step["by"], step["source"]) = (json!("stated"), json!(source))
-            }
-            Reason::Axiom => step["by"] = json!("axiom"),
-            Reason::Pattern(name) => (step["by"], step["rule"]) = (json!("regime"), json!(name)),
-            Reason::Rule(name) => (step["by"], step["rule"]) = (json!("rule"), json!(name)),
-            _ => {}
-        }
-        step
-    };
-    json!({"goals": proof.goals, "steps": proof.steps.iter().map(step).collect::<Value>()})
-}
 
 impl Report {
     /// Shows each goal with its premises below it. A step is unfolded once.

@@ -3,11 +3,11 @@
 use std::fmt::{Display, Write as _};
 use std::io::{self, Write};
 
-use rdfhom::oxrdf::Term;
 use rdfhom::{Clash, GeneralizedTriple, Prefixes, ReasoningError};
 use serde_json::{Map, Value, json};
 
 use crate::console::{printable, warnings};
+use crate::json::{proof_json, triples_json};
 use crate::status::Status;
 
 /// People are shown this many items of a list. JSON has them all.
@@ -25,14 +25,6 @@ pub(crate) struct Report {
 pub(crate) fn count(number: impl Display, noun: &str) -> String {
     let number = number.to_string();
     format!("{number} {noun}{}", if number == "1" { "" } else { "s" })
-}
-
-pub(crate) fn triple_json(triple: &GeneralizedTriple) -> Value {
-    triple.iter().map(Term::to_string).collect()
-}
-
-pub(crate) fn triples_json<'a>(triples: impl IntoIterator<Item = &'a GeneralizedTriple>) -> Value {
-    triples.into_iter().map(triple_json).collect()
 }
 
 impl Report {
@@ -67,7 +59,7 @@ impl Report {
                 "triples": triples_json(&clash.triples),
                 "context": triples_json(&clash.context), });
             if let Some(proof) = &clash.proof {
-                object["proof"] = crate::proof::proof_json(proof);
+                object["proof"] = proof_json(proof);
             }
             object
         };

@@ -11,7 +11,7 @@ use rdfhom::{Budget, Input, ReasoningError, Remark, Unknown};
 
 use crate::compress::Compression;
 use crate::console::Console;
-use crate::options::GlobalOptions;
+use crate::global::GlobalOptions;
 use crate::output::{self, Output};
 use crate::report::Report;
 use crate::status::Status;

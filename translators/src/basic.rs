@@ -5,7 +5,7 @@ use rdfhom_rdf::{Graph, Kind};
 
 use crate::builder::{Builder, Sketch};
 use crate::conventions::graph_in;
-use crate::translate::spell;
+use crate::error::spell;
 use crate::{Names, TranslateError, Translation};
 
 pub(crate) fn translate(graph: &Graph, names: &Names) -> Result<KnowledgeBase, TranslateError> {

@@ -13,8 +13,8 @@ use rdfhom_rdf::Graph;
 
 use super::Extras;
 use super::likeness::{self, Looks};
+use super::mapper::{Demands, Mapper, is_blank};
 use super::matching::covers;
-use super::search::{Demands, Mapper, is_blank};
 
 /// Up to this many triples in the target, domains pay from the start.
 const SMALL_TARGET: usize = 100_000;

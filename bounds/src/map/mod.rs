@@ -5,6 +5,7 @@ mod factors;
 mod file;
 mod general;
 mod likeness;
+mod mapper;
 mod matching;
 mod options;
 mod restricted;
@@ -14,8 +15,8 @@ mod term_map;
 mod verify;
 
 pub use self::bound::{Bound, Extras, UnknownBound};
+pub use self::mapper::{Mapper, Obstruction};
 pub use self::options::{MapError, MapOptions, Vertices};
-pub use self::search::Mapper;
-pub use self::suggest::{Obstruction, Weakening};
+pub use self::suggest::Weakening;
 pub use self::term_map::{Inexpressible, TermMap};
 pub use self::verify::{Fault, Verification};

@@ -6,22 +6,8 @@ use oxrdf::Term;
 use rdfhom_rdf::Unknown;
 
 use super::factors::{Factor, factors, vertices};
-use super::search::{Demands, Mapper};
+use super::mapper::{Demands, Mapper, Obstruction};
 use super::{Extras, TermMap};
-
-/// Why there is no map under any bound.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Obstruction {
-    /// This term, which must be the image of a vertex or a predicate, is not in the target.
-    Absent(Term),
-    /// This term would be the image of two vertices.
-    Shared(Term),
-    /// No predicate of the target relates all the pairs of this one.
-    FitsNowhere(Term),
-    /// Each predicate fits somewhere, but not all at once.
-    Joint,
-}
 
 /// Weaker bounds under which there is a map. None of them could be made stronger again.
 #[derive(Clone, Debug)]

@@ -8,8 +8,8 @@ mod typing;
 
 use rdfhom_rdf::Unknown;
 
-use self::tableau::Tableau;
-use crate::mapping::{Assertion, Rule, Term};
+use self::tableau::{Occurrence, Tableau};
+use crate::mapping::Assertion;
 use crate::shapes::Value;
 use crate::{ExchangeError, Failure, Outcome, Record, Setting};
 
@@ -43,9 +43,6 @@ pub struct Counterexample {
     /// Why it has no solution.
     pub failure: Failure,
 }
-
-/// A term in the head of a rule.
-type Occurrence<'a> = (&'a Rule, &'a Term);
 
 impl Setting {
     /// Analyses the setting. It reads no rows.

@@ -4,10 +4,12 @@ use hashbrown::{HashMap, HashSet};
 use petgraph::unionfind::UnionFind;
 use rdfhom_input::InputError;
 
-use super::Occurrence;
 use crate::mapping::{Assertion, Mapping, Rule, Term, Value};
 use crate::source::{Natural, Relation, Sink, Source};
 use crate::{Database, Record};
+
+/// A term in the head of a rule.
+pub(super) type Occurrence<'a> = (&'a Rule, &'a Term);
 
 type Symbol = usize;
 

@@ -3,6 +3,7 @@
 mod chase;
 mod complete;
 mod demands;
+mod error;
 mod explain;
 mod instance;
 mod values;
@@ -10,33 +11,15 @@ mod values;
 use std::io::{self, Write};
 
 use oxrdf::Term;
-use rdfhom_engine::{Node, Spent, Table};
-use rdfhom_input::InputError;
-use rdfhom_rdf::{Graph, Unknown};
+use rdfhom_engine::{Node, Table};
+use rdfhom_rdf::Graph;
 
 use self::chase::Fact;
 use self::complete::{Completed, Completion};
+pub use self::error::ExchangeError;
 pub use self::explain::{Cause, CauseKind, Failure, Origin};
 use self::instance::Instance;
 use crate::{Database, Setting};
-
-/// Why it is not known whether there is a solution.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum ExchangeError {
-    /// The source cannot be read, breaks a declared key, or has a value that is no IRI where one is needed.
-    #[error(transparent)]
-    Input(#[from] InputError),
-    /// The time ran out.
-    #[error(transparent)]
-    Unknown(#[from] Unknown),
-}
-
-impl From<Spent> for ExchangeError {
-    fn from(spent: Spent) -> Self {
-        Self::Unknown(spent.into())
-    }
-}
 
 /// Whether a database has a solution.
 #[derive(Debug)]

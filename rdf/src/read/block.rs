@@ -13,6 +13,9 @@ use super::limits;
 use crate::interner::Interner;
 use crate::{Kind, Syntax};
 
+/// How many of the faults in a skipped part of a file are shown.
+pub(super) const ERRORS_KEPT: usize = 5;
+
 /// The statements of a block, over terms that are numbered within it.
 #[derive(Debug)]
 pub(crate) struct Block {
@@ -113,7 +116,7 @@ impl Block {
             Ok(quads) => quads.into_iter().for_each(|quad| self.push_quad(quad, syntax)),
             Err(mut error) => {
                 self.bad_lines += 1;
-                if self.errors.len() < super::ERRORS_KEPT {
+                if self.errors.len() < ERRORS_KEPT {
                     error.position.iter_mut().for_each(|position| position.line = self.lines);
                     self.errors.push(error);
                 }

@@ -19,12 +19,10 @@ use rdfhom_input::{DEFAULT_BASE, Input, InputError, xml};
 
 pub use self::batch::{Batch, for_each_batch};
 pub use self::blanks::BlankScope;
-use self::block::Block;
+use self::block::{Block, ERRORS_KEPT};
 use self::oxigraph::{Document, Statement};
 use crate::rules::Rules;
 use crate::{Dictionary, Graph, Prefixes, Syntax};
-
-const ERRORS_KEPT: usize = 5;
 
 /// How to read RDF.
 #[derive(Clone, Debug, Default)]

@@ -4,8 +4,9 @@ use anyhow::{Result, bail};
 use clap::Args;
 use rdfhom::Regime;
 
+use crate::json::triples_json;
 use crate::options::ReasoningOptions;
-use crate::report::{Report, triples_json};
+use crate::report::Report;
 use crate::session::Session;
 use crate::status::Status;
 

@@ -5,9 +5,9 @@ use clap::Args;
 use rdfhom::{Entailment, Match, Mismatch, Obstacle, ReasoningError, Regime};
 use serde_json::json;
 
+use crate::json::{proof_json, triples_json};
 use crate::options::ReasoningOptions;
-use crate::proof::proof_json;
-use crate::report::{Report, triples_json};
+use crate::report::Report;
 use crate::session::Session;
 use crate::status::Status;
 

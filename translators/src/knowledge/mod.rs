@@ -12,7 +12,8 @@ use rdfhom_rdf::{Datatypes, Graph, Loader, Prefixes, Reasoner, Regime, Syntax};
 pub use self::query::{Answer, Answers, Query};
 use crate::back::{self, Purpose};
 use crate::conventions::{OWN, RESOURCE, TRIPLE};
-use crate::translate::{spell, translate};
+use crate::error::spell;
+use crate::translate::translate;
 use crate::{Names, Remark, TranslateError, TranslateOptions, Translation, prefixes_of};
 
 /// What some files say: RDF, conceptual graphs, rules, or a mix.

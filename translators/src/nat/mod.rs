@@ -21,7 +21,7 @@ use self::roles::{Form, Role, Roles};
 use crate::back::{self, Purpose};
 use crate::builder::{Builder, Sketch, TOP, push, relation};
 use crate::conventions::{REMAINDER, TOP_RELATION, graph_in};
-use crate::translate::spell;
+use crate::error::spell;
 use crate::{Names, Remark, Signatures, TranslateError, TranslateOptions, Translation, arity};
 
 pub(crate) fn translate(

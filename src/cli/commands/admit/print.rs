@@ -3,7 +3,8 @@
 use rdfhom::admit::{Admission, Exception, Reservation, Verdict, Violation};
 use serde_json::{Value, json};
 
-use crate::report::{Report, count, triple_json};
+use crate::json::triple_json;
+use crate::report::{Report, count};
 use crate::status::Status;
 
 pub(super) fn verdict_of(verdict: Verdict) -> (&'static str, Status) {

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 
 use anyhow::{Result, anyhow, bail};
 use clap::Args;
-use rdfhom::{Form, Format, Input, Knowledge, Regime, ResultsFormat, Syntax};
+use rdfhom::{Form, Format, Input, Knowledge, Regime, ResultsFormat};
 
-use self::print::Printer;
+use self::print::{Printer, Style};
 use crate::options::ReasoningOptions;
 use crate::report::Report;
 use crate::session::Session;
@@ -47,13 +47,6 @@ pub(crate) struct Query {
     picture: super::draw::DrawMatch,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Style {
-    Table,
-    Results(ResultsFormat),
-    Rdf(Syntax),
-}
-
 impl Query {
     pub(super) fn run(self, session: &Session) -> Result<Status> {
         let style = self.style(session)?;
@@ -91,7 +84,8 @@ impl Query {
         };
 
         let mut printer = Printer {
-            command: &self,
+            count: self.count,
+            limit: self.limit,
             session,
             style,
             prefixes,

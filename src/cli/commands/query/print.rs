@@ -7,16 +7,25 @@ use anyhow::Result;
 use rdfhom::{Answer, Form, Prefixes, QueryError, ResultsError, ResultsFormat, Syntax, each_row};
 use serde_json::{Value, json};
 
-use super::{Query, Style};
 use crate::console::printable;
+use crate::json::triple_json;
 use crate::output::Output;
-use crate::report::{Report, triple_json};
+use crate::report::Report;
 use crate::session::Session;
 use crate::status::Status;
 use crate::table::Table;
 
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Style {
+    Table,
+    Results(ResultsFormat),
+    Rdf(Syntax),
+}
+
 pub(super) struct Printer<'a> {
-    pub command: &'a Query,
+    /// Whether only the number of answers is printed.
+    pub count: bool,
+    pub limit: Option<usize>,
     pub session: &'a Session,
     pub style: Style,
     pub prefixes: Prefixes,
@@ -37,7 +46,7 @@ impl Printer<'_> {
             let (query, start) = (answer.query(), Instant::now());
             if several
                 && number > 0
-                && !self.command.count
+                && !self.count
                 && self.style != Style::Results(ResultsFormat::Json)
             {
                 writeln!(output)?;
@@ -63,7 +72,7 @@ impl Printer<'_> {
     }
 
     fn print(&mut self, answer: &Answer, output: &mut Output) -> Result<usize, ResultsError> {
-        let (query, limit) = (answer.query(), self.command.limit.unwrap_or(usize::MAX));
+        let (query, limit) = (answer.query(), self.limit.unwrap_or(usize::MAX));
         if self.session.options.json {
             return self.collect(answer, limit);
         }
@@ -71,14 +80,14 @@ impl Printer<'_> {
             (style, Form::Graph) => {
                 let graph = answer.graph(limit)?;
                 match style {
-                    _ if self.command.count => writeln!(output, "{}", graph.len())?,
+                    _ if self.count => writeln!(output, "{}", graph.len())?,
                     Style::Rdf(syntax) => graph.write(syntax, output).map_err(as_io)?,
                     Style::Table => graph.write(Syntax::Turtle, output).map_err(as_io)?,
                     Style::Results(_) => graph.write(Syntax::NTriples, output).map_err(as_io)?,
                 }
                 Ok(graph.len())
             }
-            _ if self.command.count => each_row(answer, limit, |_| Ok(()))
+            _ if self.count => each_row(answer, limit, |_| Ok(()))
                 .and_then(|count| Ok(writeln!(output, "{count}").map(|()| count)?)),
             (Style::Results(format), _) => format.write(answer, limit, output),
             (_, Form::Boolean) => answer
@@ -108,14 +117,14 @@ impl Printer<'_> {
                 .map(|()| rows.len())
                 .map_err(Into::into),
             _ => each_row(answer, limit, |row| {
-                rows.extend((!self.command.count).then(|| json!(row)));
+                rows.extend((!self.count).then(|| json!(row)));
                 Ok(())
             }),
         };
         let mut result = json!({"name": query.name(), "count": count.as_ref().ok()});
         match query.form() {
             Form::Boolean => result["boolean"] = json!(count.as_ref().ok().map(|&count| count > 0)),
-            _ if self.command.count => {}
+            _ if self.count => {}
             Form::Rows => {
                 (result["variables"], result["rows"]) = (query.variables().into(), rows.into())
             }

@@ -8,7 +8,7 @@ mod tables;
 
 use std::sync::Arc;
 
-use self::set::{Set, count, first, members, remove};
+use self::set::{Choice, Set, count, first, members, remove};
 use self::tables::Tables;
 use super::network::Network;
 use super::team::{Member, Progress};
@@ -37,16 +37,6 @@ pub(super) fn search<'a>(network: &'a Network) -> Option<Box<dyn Member + 'a>> {
         513..=1024 => Box::new(Dense::<16>::new(network)),
         _ => return None,
     })
-}
-
-/// One variable's turn.
-#[derive(Clone, Copy)]
-struct Choice<const W: usize> {
-    var: usize,
-    /// The other variables that have no value yet.
-    open: u64,
-    value: usize,
-    untried: Set<W>,
 }
 
 #[derive(Clone)]

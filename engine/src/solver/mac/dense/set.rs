@@ -27,3 +27,13 @@ pub(super) fn members(mut mask: u64) -> impl Iterator<Item = usize> {
         })
     })
 }
+
+/// One variable's turn.
+#[derive(Clone, Copy)]
+pub(super) struct Choice<const W: usize> {
+    pub var: usize,
+    /// The other variables that have no value yet.
+    pub open: u64,
+    pub value: usize,
+    pub untried: Set<W>,
+}

@@ -1,5 +1,4 @@
-use super::Choice;
-use super::set::{Set, count, members, remove};
+use super::set::{Choice, Set, count, members, remove};
 use crate::Var;
 use crate::solver::mac::bits;
 use crate::solver::mac::network::{Network, Value};

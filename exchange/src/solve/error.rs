@@ -1,0 +1,21 @@
+use rdfhom_engine::Spent;
+use rdfhom_input::InputError;
+use rdfhom_rdf::Unknown;
+
+/// Why it is not known whether there is a solution.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum ExchangeError {
+    /// The source cannot be read, breaks a declared key, or has a value that is no IRI where one is needed.
+    #[error(transparent)]
+    Input(#[from] InputError),
+    /// The time ran out.
+    #[error(transparent)]
+    Unknown(#[from] Unknown),
+}
+
+impl From<Spent> for ExchangeError {
+    fn from(spent: Spent) -> Self {
+        Self::Unknown(spent.into())
+    }
+}
