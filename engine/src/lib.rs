@@ -13,6 +13,7 @@ mod groups;
 mod index;
 mod isomorphism;
 mod pattern;
+mod persistent;
 pub mod rules;
 mod search;
 mod solver;
@@ -26,6 +27,7 @@ pub use equalities::Equalities;
 pub use groups::Groups;
 pub use isomorphism::unpaired_components;
 pub use pattern::{Arg, Atom, Pattern, Target, UNBOUND, Var};
+pub use persistent::{LayeredMap, NodeMap};
 pub use solver::{Assignment, Matching, Problem, SideConstraint, Strategy};
 pub use table::{Selection, Table};
 

@@ -1,7 +1,7 @@
 use std::collections::BTreeMap;
 
 use oxrdf::{NamedNode, NamedOrBlankNode, Term, TermRef};
-use rdfhom_engine::Node;
+use rdfhom_engine::{Node, Table};
 
 use crate::interner::Interner;
 use crate::term::triple_term_parts;
@@ -76,6 +76,29 @@ impl Dictionary {
     /// Every triple term with its parts, inner ones first.
     pub fn triple_terms(&self) -> impl DoubleEndedIterator<Item = (Node, [Node; 3])> {
         self.triple_terms.iter().map(|(&node, &parts)| (node, parts))
+    }
+
+    /// The distinct terms among `nodes` and inside them, ascending.
+    pub fn used_in(&self, nodes: &[Node]) -> Vec<Node> {
+        let mut used = if nodes.len() * 32 < self.len() {
+            Table::from_cells(1, nodes.to_vec()).into_cells()
+        } else {
+            let mut is_used = vec![false; self.len()];
+            for &node in nodes {
+                is_used[node as usize] = true;
+            }
+            self.nodes().filter(|&node| is_used[node as usize]).collect()
+        };
+        let quoted = used.iter().filter(|&&node| self.kind(node) == Kind::Triple);
+        let nested = quoted.flat_map(|&node| {
+            std::iter::successors(self.parts(node), |parts| self.parts(parts[2])).flatten()
+        });
+        let nested: Vec<Node> = nested.collect();
+        if !nested.is_empty() {
+            used.extend(nested);
+            used = Table::from_cells(1, used).into_cells();
+        }
+        used
     }
 
     /// Whether RDF allows the triple, as opposed to generalized RDF.

@@ -1,5 +1,5 @@
 use rdfhom_engine::rules::Allowance;
-use rdfhom_engine::{Budget, Node, Spent};
+use rdfhom_engine::{Budget, Spent};
 
 use crate::entail::{self, Clash, Consistency, Difference, Entailment, Glimpse, Model, Purpose};
 use crate::{Datatypes, Graph, Regime};
@@ -36,7 +36,7 @@ impl Reasoner {
     pub fn new(regime: Regime) -> Self {
         Self {
             regime,
-            datatypes: if regime.has_rdf_axioms() { Datatypes::ALL } else { Datatypes::NONE },
+            datatypes: regime.usual_datatypes(),
             budget: Budget::UNLIMITED,
             allowance: Allowance::default(),
             ignore_inconsistency: false,
@@ -111,12 +111,6 @@ impl Reasoner {
     #[doc(hidden)]
     pub fn ignores_inconsistency(&self) -> bool {
         self.ignore_inconsistency
-    }
-
-    /// The graph with the axioms, and with what holds of its terms and of `towards` just by their being used.
-    #[doc(hidden)]
-    pub fn with_axioms(&self, graph: Graph, towards: &[Node]) -> Graph {
-        Model::new(self, graph, towards, Purpose::Entailment).graph
     }
 
     /// Whether `premise` entails `conclusion`. A graph that is passed by reference is copied.

@@ -1,6 +1,8 @@
 use std::fmt;
 use std::str::FromStr;
 
+use crate::Datatypes;
+
 /// How much of the meaning of the RDF and RDFS vocabularies is used.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -16,11 +18,21 @@ pub enum Regime {
 }
 
 impl Regime {
-    pub(crate) fn has_rdf_axioms(self) -> bool {
+    /// The datatypes that are recognized unless others are chosen.
+    #[doc(hidden)]
+    pub fn usual_datatypes(self) -> Datatypes {
+        if self.has_rdf_axioms() { Datatypes::ALL } else { Datatypes::NONE }
+    }
+
+    /// Whether the axioms of RDF hold.
+    #[doc(hidden)]
+    pub fn has_rdf_axioms(self) -> bool {
         matches!(self, Self::Rdf | Self::Rdfs)
     }
 
-    pub(crate) fn has_schema(self) -> bool {
+    /// Whether subclasses, subproperties, domains and ranges have their meaning.
+    #[doc(hidden)]
+    pub fn has_schema(self) -> bool {
         matches!(self, Self::RhoDf | Self::Rdfs)
     }
 }

@@ -5,7 +5,7 @@ use rdfhom_engine::rules::Rule;
 use rdfhom_engine::{Arg, Node, Table};
 use rdfhom_rdf::rules::TRIPLES;
 use rdfhom_rdf::vocab::{PROPERTY, RESOURCE, TYPE};
-use rdfhom_rdf::{Datatypes, Dictionary, Graph, Reasoner, Regime};
+use rdfhom_rdf::{Datatypes, Dictionary, Graph, Regime};
 
 use crate::builder::{Builder, Sketch, TOP, push};
 use crate::conventions::{OWN, REGIME_SET, graph_in, implicit, spells_regime};
@@ -29,16 +29,15 @@ const ILL_TYPED: u32 = 5;
 
 pub(crate) fn translate(graph: Graph, options: &TranslateOptions, names: &Names) -> KnowledgeBase {
     let regime = options.regime.unwrap_or(Regime::Simple);
-    let reasoner =
-        options.datatypes.into_iter().fold(Reasoner::new(regime), Reasoner::with_datatypes);
+    let datatypes = options.datatypes.unwrap_or(regime.usual_datatypes());
     let has_axioms = matches!(regime, Regime::Rdf | Regime::Rdfs);
     let recognized = if has_axioms {
-        reasoner.datatypes().with_strings(true)
+        datatypes.with_strings(true)
     } else {
         options.datatypes.unwrap_or(Datatypes::ALL)
     };
     let (stated, mentioned) = (graph.table().clone(), mentioned_iris(&graph));
-    let (terms, mut axioms, _) = reasoner.with_axioms(graph, &[]).into_parts();
+    let (terms, mut axioms, _) = regime.with_axioms(datatypes, graph, &[]).into_parts();
     axioms.subtract(&stated);
     // The rules give these for every term that stands in a triple.
     axioms.retain(|row| {
@@ -61,10 +60,8 @@ pub(crate) fn translate(graph: Graph, options: &TranslateOptions, names: &Names)
     add_graph(graph_in(Translation::T3.set(), "facts"), &stated);
     if has_axioms {
         let mut graph = graph_in(REGIME_SET, "axioms");
-        graph.notes = graph
-            .notes
-            .with(REGIME, regime.to_string())
-            .with(DATATYPES, reasoner.datatypes().to_string());
+        graph.notes =
+            graph.notes.with(REGIME, regime.to_string()).with(DATATYPES, datatypes.to_string());
         add_graph(graph, &axioms);
         add_clashes(&mut builder, recognized, &mentioned);
     }
@@ -135,16 +132,10 @@ fn mark_kinds(mut builder: Builder, recognized: Datatypes) -> KnowledgeBase {
     builder.finish()
 }
 
-/// The reasoner whose regime a T_3 knowledge base spells out, if that has axioms.
-pub(crate) fn reasoner_of(knowledge: &KnowledgeBase) -> Option<Reasoner> {
+/// The regime and the datatypes that a T_3 knowledge base spells out, if the regime has axioms.
+pub(crate) fn spelled_regime(knowledge: &KnowledgeBase) -> Option<(Regime, Datatypes)> {
     let bg::Graph { notes, .. } = knowledge.facts.iter().find(|graph| spells_regime(graph))?;
-    let reasoner =
-        Reasoner::new(notes.get(REGIME).and_then(|name| name.parse().ok()).unwrap_or(Regime::Rdfs));
-    Some(
-        notes
-            .get(DATATYPES)
-            .and_then(|list| list.parse().ok())
-            .into_iter()
-            .fold(reasoner, Reasoner::with_datatypes),
-    )
+    let regime = notes.get(REGIME).and_then(|name| name.parse().ok()).unwrap_or(Regime::Rdfs);
+    let datatypes = notes.get(DATATYPES).and_then(|list| list.parse().ok());
+    Some((regime, datatypes.unwrap_or(regime.usual_datatypes())))
 }

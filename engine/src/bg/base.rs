@@ -192,7 +192,7 @@ impl Base {
                 (!self.values.contains(&node), !self.individuals.contains(&node))
             });
             let distinct = if self.unique_names { &self.individuals } else { &self.values };
-            let confused = merged && [a, b].iter().all(|node| distinct.contains(node));
+            let confused = merged.is_some() && [a, b].iter().all(|node| distinct.contains(node));
             result.confusions.extend(confused.then_some([a, b]));
         }
         for (table, relation) in

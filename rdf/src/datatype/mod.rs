@@ -7,7 +7,7 @@ mod text;
 
 use std::str::FromStr;
 
-pub(crate) use self::space::{Region, Space};
+pub use self::space::{Region, Space};
 use crate::LiteralText;
 use crate::vocab::{RDF, XSD};
 
@@ -21,6 +21,10 @@ pub(crate) struct Value {
 impl Value {
     fn new(region: Region, canonical: impl Into<String>) -> Self {
         Self { region, canonical: canonical.into() }
+    }
+
+    pub(crate) fn is_string(&self) -> bool {
+        Space::span(Region::STRING..=Region::LANGUAGE).includes(self.region.space())
     }
 }
 

@@ -7,11 +7,11 @@ use std::ops::{BitAnd, BitOr, RangeInclusive};
 
 /// A set of values that no datatype tells apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct Region(u8);
+pub struct Region(u8);
 
 /// A set of regions.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Space(u64);
+pub struct Space(u64);
 
 macro_rules! regions {
     ($($name:ident: $($sample:literal)*,)*) => {
@@ -94,23 +94,27 @@ impl Region {
         [Self::ZERO, Self::FALSE, Self::TRUE, Self::ZERO_DURATION].contains(&self)
     }
 
-    pub(crate) const fn space(self) -> Space {
+    /// The set of just this region.
+    pub const fn space(self) -> Space {
         Space(1 << self.0)
     }
 }
 
 impl Space {
-    pub(crate) const ALL: Self = Self(!0);
+    /// Every value.
+    pub const ALL: Self = Self(!0);
 
     pub(crate) const fn span(regions: RangeInclusive<Region>) -> Self {
         Self((2 << regions.end().0) - (1 << regions.start().0))
     }
 
-    pub(crate) fn is_empty(self) -> bool {
+    /// Whether there is no value in it.
+    pub fn is_empty(self) -> bool {
         self.0 == 0
     }
 
-    pub(crate) fn includes(self, other: Self) -> bool {
+    /// Whether it holds every value of `other`.
+    pub fn includes(self, other: Self) -> bool {
         other.0 & !self.0 == 0
     }
 
@@ -119,7 +123,7 @@ impl Space {
     }
 
     /// The region, if this space holds just one value.
-    pub(crate) fn only_value(self) -> Option<Region> {
+    pub fn only_value(self) -> Option<Region> {
         let region = Region(self.0.trailing_zeros() as u8);
         (self.0.is_power_of_two() && region.has_one_value()).then_some(region)
     }

@@ -58,6 +58,7 @@ impl Model<'_> {
         let mut equalities = std::mem::take(&mut self.equalities);
         if equalities
             .merge(a, b, |node| (!self.is_rigid(node), self.graph.terms.kind(node) == Kind::Blank))
+            .is_some()
         {
             self.stale = true;
             self.record(|trace| trace.merge([a, b]));

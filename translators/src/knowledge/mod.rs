@@ -185,8 +185,8 @@ impl Knowledge {
     /// The reasoner under which RDF means what these conceptual graphs mean by projection.
     fn in_rdf(sides: &[&Self], reasoner: &Reasoner) -> Reasoner {
         let bases = || sides.iter().flat_map(|side| side.bases());
-        let (regime, datatypes) = match bases().find_map(crate::t3::reasoner_of) {
-            Some(spelled) => (spelled.regime(), spelled.datatypes()),
+        let (regime, datatypes) = match bases().find_map(crate::t3::spelled_regime) {
+            Some(spelled) => spelled,
             None if bases().filter_map(Translation::of).all(|via| via == Translation::Natural) => {
                 (Regime::RhoDf, Datatypes::ALL)
             }

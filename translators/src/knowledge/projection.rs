@@ -7,7 +7,7 @@ use rdfhom_engine::{Arg, Node, Pattern, Table};
 use rdfhom_rdf::vocab::SAME_AS;
 use rdfhom_rdf::{
     BlankScope, Clash, ClashKind, Datatypes, Dictionary, GeneralizedTriple, Graph, Kind, Prefixes,
-    Reasoner, ReasoningError, Unknown,
+    Reasoner, ReasoningError, Regime, Unknown,
 };
 
 use super::Knowledge;
@@ -19,8 +19,8 @@ pub(crate) struct Projector {
     pub terms: Dictionary,
     names: Names,
     values: HashMap<String, Node>,
-    /// The reasoner whose regime the facts spell out, if they came from T_3.
-    spelled: Option<Reasoner>,
+    /// The regime and the datatypes that the facts spell out, if they came from T_3.
+    spelled: Option<(Regime, Datatypes)>,
     base: Base,
     constraints: Vec<(ClashKind, Rule)>,
     /// For each fact graph, the node of each of its generic concepts.
@@ -31,7 +31,7 @@ pub(crate) struct Projector {
 impl Projector {
     pub(crate) fn new(knowledge: &Knowledge) -> Self {
         let (terms, values, base, constraints, generics) = Default::default();
-        let spelled = knowledge.bases().find_map(t3::reasoner_of);
+        let spelled = knowledge.bases().find_map(t3::spelled_regime);
         let mut projector = Self {
             terms,
             names: knowledge.names.clone(),
@@ -55,10 +55,8 @@ impl Projector {
     }
 
     fn by_value(&mut self, node: Node) -> Node {
-        let recognized = self
-            .spelled
-            .as_ref()
-            .map_or(Datatypes::ALL, |reasoner| reasoner.datatypes().with_strings(true));
+        let recognized =
+            self.spelled.map_or(Datatypes::ALL, |(_, datatypes)| datatypes.with_strings(true));
         match self.terms.literal(node).and_then(|literal| recognized.value_key(literal)) {
             Some(value) => *self.values.entry(value).or_insert_with(|| {
                 self.base.add_value(node);
@@ -139,12 +137,15 @@ impl Projector {
 
     /// Adds the axioms about the terms of a question, if the facts spell out a regime.
     fn take_towards(&mut self, individuals: &[Node]) {
-        let Some(reasoner) = self.spelled.clone() else { return };
+        let Some((regime, datatypes)) = self.spelled else { return };
         let mut terms = Dictionary::default();
         let towards: Vec<Node> =
             individuals.iter().map(|&node| terms.import(&self.terms, node)).collect();
-        let axioms = reasoner
-            .with_axioms(Graph::from_parts(terms, Table::new(3), Prefixes::default()), &towards);
+        let axioms = regime.with_axioms(
+            datatypes,
+            Graph::from_parts(terms, Table::new(3), Prefixes::default()),
+            &towards,
+        );
         let triple = self.terms.intern_iri(TRIPLE);
         for row in axioms.rows() {
             let args = row.map(|node| {
