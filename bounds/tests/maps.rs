@@ -7,8 +7,9 @@ use std::sync::Arc;
 use fastrand::Rng;
 use rdfhom_bounds::map::{Bound, Fault, MapOptions, Mapper, Obstruction, TermMap, Vertices};
 use rdfhom_input::{DEFAULT_BASE, Input};
-use rdfhom_rdf::query::{Sparql, Store};
-use rdfhom_rdf::{Graph, Prefixes, Reasoner, Regime, Syntax};
+use rdfhom_query::{Interest, Sparql};
+use rdfhom_rdf::{Graph, Prefixes, Regime, Syntax};
+use rdfhom_reasoner::Reasoner;
 
 type Triples = BTreeSet<[String; 3]>;
 type Function = BTreeMap<String, String>;
@@ -230,7 +231,9 @@ fn a_large_target_gives_the_same_maps() {
 }
 
 fn rows(query: &str, data: &Graph) -> BTreeSet<Vec<String>> {
-    let store = Arc::new(Store::new(&Reasoner::new(Regime::Simple), data.clone()).unwrap());
+    let store = Arc::new(
+        Reasoner::new(Regime::Simple).store(data.clone(), &Interest::in_everything()).unwrap(),
+    );
     let mut rows = BTreeSet::new();
     let mut visit = |row: &[Option<&str>]| {
         rows.insert(row.iter().map(|cell| cell.unwrap().to_owned()).collect());

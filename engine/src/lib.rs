@@ -19,6 +19,7 @@ mod search;
 mod solver;
 mod sort;
 mod table;
+mod unknown;
 
 pub use self::core::{redundant_nodes, rigid_nodes};
 pub use budget::{Budget, Outcome, Spent};
@@ -30,6 +31,7 @@ pub use pattern::{Arg, Atom, Pattern, Target, UNBOUND, Var};
 pub use persistent::{LayeredMap, NodeMap};
 pub use solver::{Assignment, Matching, Problem, SideConstraint, Strategy};
 pub use table::{Selection, Table};
+pub use unknown::Unknown;
 
 /// A node of a target graph. Nodes are dense numbers; what they stand for is the caller's business.
 pub type Node = u32;

@@ -46,8 +46,9 @@ impl Dictionary {
         self.texts.text(node)
     }
 
+    /// The same as bytes.
     #[inline]
-    pub(crate) fn bytes(&self, node: Node) -> &[u8] {
+    pub fn bytes(&self, node: Node) -> &[u8] {
         self.texts.bytes(node)
     }
 

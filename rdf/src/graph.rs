@@ -12,9 +12,12 @@ use crate::{Dictionary, GeneralizedTriple, Prefixes, vocab};
 /// A graph that was read from N3, DLGP or CoGXML also carries the rules of those files.
 #[derive(Clone, Debug)]
 pub struct Graph {
-    pub(crate) terms: Dictionary,
-    pub(crate) triples: Table,
-    pub(crate) prefixes: Prefixes,
+    #[doc(hidden)]
+    pub terms: Dictionary,
+    #[doc(hidden)]
+    pub triples: Table,
+    #[doc(hidden)]
+    pub prefixes: Prefixes,
     /// The rules that came with the triples.
     pub(crate) rules: Option<Box<Rules>>,
     /// The name and the triples of each input, if they were kept for proofs.
@@ -135,7 +138,7 @@ impl Graph {
         self.sources = vec![(name.into(), self.triples.clone())];
     }
 
-    pub(crate) fn source_of(&self, triple: [Node; 3]) -> Option<&str> {
+    pub fn source_of(&self, triple: [Node; 3]) -> Option<&str> {
         self.sources.iter().find(|(_, triples)| triples.contains(&triple)).map(|(name, _)| &**name)
     }
 

@@ -1,17 +1,13 @@
-//! RDF for rdfhom: input and output, datatypes, and the entailment regimes.
+//! RDF for rdfhom: input and output, datatypes, and the entailment regimes as data.
 
 mod axioms;
-mod closure;
 mod datatype;
 mod dictionary;
-mod entail;
 mod given;
 mod graph;
 mod interner;
 mod prefixes;
-pub mod query;
 mod read;
-mod reasoner;
 mod regime;
 pub mod rules;
 mod syntax;
@@ -21,17 +17,12 @@ pub mod vocab;
 mod write;
 
 pub use axioms::is_membership_property;
-pub use datatype::{Datatypes, Region, Space, UnknownDatatype};
+pub use datatype::{Datatypes, Meaning, Region, Space, UnknownDatatype};
 pub use dictionary::Dictionary;
-pub use entail::{
-    Clash, ClashKind, Consistency, Difference, Entailment, Match, Mismatch, Obstacle, Proof,
-    Reason, Step, Stream, StreamError,
-};
 pub use given::Given;
 pub use graph::Graph;
 pub use prefixes::Prefixes;
-pub use read::{Batch, BlankScope, Loader, ReadOptions, ReadReport, for_each_batch};
-pub use reasoner::{Reasoner, ReasoningError, SaturateOptions, Unknown};
+pub use read::{Batch, BlankScope, Loader, ReadOptions, ReadReport, for_each_batch, query_limits};
 pub use regime::{Regime, UnknownRegime};
 pub use syntax::Syntax;
 pub use term::{GeneralizedTriple, Kind, LiteralText, parse_canonical, with_blank_prefix};

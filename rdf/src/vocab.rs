@@ -19,7 +19,8 @@ macro_rules! terms {
             #[doc = concat!("`", $local, "` in [`", stringify!($namespace), "`].")]
             pub const $name: Node = Number::$name as Node;
         )*
-        pub(crate) const TERMS: &[(&str, &str)] = &[$(($namespace, $local),)*];
+        /// The namespace and the local name of each term, by number.
+        pub const TERMS: &[(&str, &str)] = &[$(($namespace, $local),)*];
     };
 }
 

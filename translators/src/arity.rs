@@ -12,12 +12,12 @@ use crate::conventions::{ARITY, IMPLICIT, TOP_RELATION, TRIPLE, implicit};
 use crate::{Names, Remark};
 
 /// The IRI of the property for one argument, from zero, of the relation type `iri`.
-pub(crate) fn argument(iri: &str, place: usize, arity: usize) -> String {
+pub fn argument(iri: &str, place: usize, arity: usize) -> String {
     format!("{iri}/{}of{arity}", place + 1)
 }
 
 /// The relation type and its arity, if `name` is that of the property for an argument.
-pub(crate) fn of_argument(name: &str) -> Option<(&str, usize)> {
+pub fn of_argument(name: &str) -> Option<(&str, usize)> {
     let (relation, last) = name.rsplit_once('/')?;
     let (place, arity) = last.split_once("of")?;
     place.parse::<u16>().and(arity.parse::<u16>()).ok().map(|arity| (relation, arity.into()))
@@ -29,7 +29,7 @@ fn argument_name(names: &Names, kind: &str, place: usize, arity: usize) -> Strin
 }
 
 /// Remarks on the names whose arities RDF cannot keep apart, for each becomes a class of that name.
-pub(crate) fn overloaded(knowledge: &KnowledgeBase) -> Vec<Remark> {
+pub fn overloaded(knowledge: &KnowledgeBase) -> Vec<Remark> {
     let vocabulary = &knowledge.vocabulary;
     let mut classes: HashSet<&str> =
         vocabulary.concept_types.iter().map(|kind| &*kind.name).collect();
@@ -48,7 +48,7 @@ pub(crate) fn overloaded(knowledge: &KnowledgeBase) -> Vec<Remark> {
 type Parts = (u32, Vec<u32>);
 
 /// Leaves only binary relation types in use, beside that of T_3. The others lose their signatures.
-pub(crate) fn binarize(knowledge: &mut KnowledgeBase, names: &Names) {
+pub fn binarize(knowledge: &mut KnowledgeBase, names: &Names) {
     let vocabulary = &mut knowledge.vocabulary;
     let mut classes: HashMap<String, u32> = HashMap::new();
     let mut parts: HashMap<u32, Parts> = HashMap::new();

@@ -7,12 +7,15 @@ use rdfhom_rdf::Prefixes;
 use crate::{Remark, Translation};
 
 /// The namespace of the types that stand for no class or property.
-pub(crate) const OWN: &str = "urn:rdfhom:";
-pub(crate) const TRIPLE: &str = "urn:rdfhom:triple";
+pub const OWN: &str = "urn:rdfhom:";
+/// The ternary relation type of T_3.
+pub const TRIPLE: &str = "urn:rdfhom:triple";
 /// Followed by a number, the superclass of the classes that stand for relation types of that arity.
 pub(crate) const ARITY: &str = "urn:rdfhom:arity:";
-pub(crate) const RESOURCE: &str = "http://www.w3.org/2000/01/rdf-schema#Resource";
-pub(crate) const TOP_RELATION: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#Property";
+/// The top concept type.
+pub const RESOURCE: &str = "http://www.w3.org/2000/01/rdf-schema#Resource";
+/// The top of the binary relation types.
+pub const TOP_RELATION: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#Property";
 
 pub(crate) const REMAINDER: &str = "remainder";
 /// The set of the graphs and rules that spell out a regime.
@@ -26,7 +29,8 @@ const PREFIXES: &str = "rdfhomPrefixes";
 
 impl Translation {
     /// The `set` of the graphs and rules that this translation makes.
-    pub(crate) fn set(self) -> &'static str {
+    #[doc(hidden)]
+    pub fn set(self) -> &'static str {
         match self {
             Self::Basic => "rdfhom-basic",
             Self::T3 => "rdfhom-t3",
@@ -34,22 +38,26 @@ impl Translation {
         }
     }
 
-    pub(crate) fn of_graph(graph: &Graph) -> Option<Self> {
+    #[doc(hidden)]
+    pub fn of_graph(graph: &Graph) -> Option<Self> {
         [Self::Basic, Self::T3, Self::Natural]
             .into_iter()
             .find(|translation| graph.notes.get("set") == Some(translation.set()))
     }
 
-    pub(crate) fn of(knowledge: &KnowledgeBase) -> Option<Self> {
+    #[doc(hidden)]
+    pub fn of(knowledge: &KnowledgeBase) -> Option<Self> {
         knowledge.facts.iter().find_map(Self::of_graph)
     }
 }
 
-pub(crate) fn graph_in(set: &str, name: &str) -> Graph {
+/// An empty graph that belongs to `set`.
+pub fn graph_in(set: &str, name: &str) -> Graph {
     Graph { notes: Notes::default().with("set", set), ..Graph::new(name) }
 }
 
-pub(crate) fn spells_regime(graph: &Graph) -> bool {
+/// Whether the graph is one of those that spell out a regime.
+pub fn spells_regime(graph: &Graph) -> bool {
     graph.notes.get("set") == Some(REGIME_SET)
 }
 

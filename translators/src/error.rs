@@ -16,6 +16,7 @@ pub enum TranslateError {
     NotRdfsMinus(Vec<String>),
 }
 
-pub(crate) fn spell(graph: &Graph, triple: [Node; 3]) -> String {
+/// The triple in N-Triples, without its dot.
+pub fn spell(graph: &Graph, triple: [Node; 3]) -> String {
     triple.map(|node| graph.terms().text(node)).join(" ")
 }

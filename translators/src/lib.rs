@@ -1,25 +1,23 @@
-//! Translations between RDF and conceptual graphs, after Baget, Croitoru, Leclère and Mugnier, and
-//! reasoning on a mix of the two.
+//! Translations between RDF and conceptual graphs, after Baget, Croitoru, Leclère and Mugnier.
 
-mod arity;
-mod back;
+pub mod arity;
+pub mod back;
 mod basic;
 mod builder;
-mod conventions;
+pub mod conventions;
 pub mod dlgp;
 mod error;
-mod knowledge;
-mod names;
+pub mod names;
 mod nat;
 mod options;
 mod remark;
-mod rules;
-mod t3;
+pub mod rules;
+pub mod t3;
 mod translate;
 
 pub use conventions::{complete_for_cogxml, prefixes_of, set_prefixes};
-pub use error::TranslateError;
-pub use knowledge::{Answer, Answers, Knowledge, Query};
+pub use error::{TranslateError, spell};
 pub use names::Names;
 pub use options::{Signatures, TranslateOptions, Translation};
 pub use remark::Remark;
+pub use translate::translate;

@@ -85,7 +85,8 @@ impl Names {
         }
     }
 
-    pub(crate) fn intern(&self, terms: &mut Dictionary, name: &str) -> rdfhom_engine::Node {
+    /// Numbers the term that `name` stands for.
+    pub fn intern(&self, terms: &mut Dictionary, name: &str) -> rdfhom_engine::Node {
         terms.intern_text(&self.term(name))
     }
 }
@@ -105,7 +106,7 @@ fn encode(name: &str) -> String {
 }
 
 /// The blank node, in N-Triples, for the generic concept node with this id.
-pub(crate) fn blank(id: &str) -> String {
+pub fn blank(id: &str) -> String {
     if id.strip_prefix("_:").is_some_and(|label| oxrdf::BlankNodeRef::new(label).is_ok()) {
         return id.into();
     }

@@ -101,7 +101,7 @@ impl Builder<'_> {
 }
 
 /// The triple that a unary or binary atom says, or one of T_3. A syntactic kind says none.
-pub(crate) fn triple<T: Copy>(
+pub fn triple<T: Copy>(
     terms: &Dictionary,
     kind: Node,
     args: &[T],
@@ -119,7 +119,7 @@ pub(crate) fn triple<T: Copy>(
 
 /// A pattern of a binarized knowledge base as one over triples. Its variables from `first` on that
 /// would stand in no atom are said to exist.
-pub(crate) fn pattern_to_rdf(terms: &Dictionary, pattern: &Pattern, first: usize) -> Pattern {
+pub fn pattern_to_rdf(terms: &Dictionary, pattern: &Pattern, first: usize) -> Pattern {
     let mut triples = Pattern::new();
     (0..pattern.variables()).for_each(|_| _ = triples.add_variable());
     for atom in pattern.atoms() {

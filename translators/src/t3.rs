@@ -133,7 +133,7 @@ fn mark_kinds(mut builder: Builder, recognized: Datatypes) -> KnowledgeBase {
 }
 
 /// The regime and the datatypes that a T_3 knowledge base spells out, if the regime has axioms.
-pub(crate) fn spelled_regime(knowledge: &KnowledgeBase) -> Option<(Regime, Datatypes)> {
+pub fn spelled_regime(knowledge: &KnowledgeBase) -> Option<(Regime, Datatypes)> {
     let bg::Graph { notes, .. } = knowledge.facts.iter().find(|graph| spells_regime(graph))?;
     let regime = notes.get(REGIME).and_then(|name| name.parse().ok()).unwrap_or(Regime::Rdfs);
     let datatypes = notes.get(DATATYPES).and_then(|list| list.parse().ok());

@@ -9,7 +9,8 @@ use crate::{
     t3,
 };
 
-pub(crate) fn translate(
+/// The graph and its rules as a knowledge base.
+pub fn translate(
     mut graph: Graph,
     options: &TranslateOptions,
     names: &Names,

@@ -3,11 +3,9 @@
 use std::io::{self, Write};
 
 use hashbrown::HashSet;
-use rdfhom_engine::Budget;
+use rdfhom_engine::{Budget, Unknown};
 use rdfhom_input::{Input, InputError};
-use rdfhom_rdf::{
-    Batch, Graph, Kind, Loader, ReadOptions, ReadReport, Syntax, Unknown, for_each_batch,
-};
+use rdfhom_rdf::{Batch, Graph, Kind, Loader, ReadOptions, ReadReport, Syntax, for_each_batch};
 
 use super::judge::Judge;
 use super::spool::{Packed, Spool};

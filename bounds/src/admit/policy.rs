@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 
 use oxrdf::Term;
 use rdfhom_engine::Node;
-use rdfhom_rdf::query::nearest;
+use rdfhom_query::nearest;
 use rdfhom_rdf::vocab::TYPE;
 use rdfhom_rdf::{Dictionary, Graph};
 

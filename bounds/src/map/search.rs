@@ -2,8 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use rdfhom_engine::{Node, UNBOUND};
-use rdfhom_rdf::Unknown;
+use rdfhom_engine::{Node, UNBOUND, Unknown};
 
 use super::general::General;
 use super::mapper::{Demands, Mapper, Obstruction};

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use oxrdf::Term;
-use rdfhom_rdf::Unknown;
+use rdfhom_engine::Unknown;
 
 use super::factors::{Factor, factors, vertices};
 use super::mapper::{Demands, Mapper, Obstruction};

@@ -6,7 +6,7 @@ use hashbrown::HashMap;
 use oxrdf::Term;
 use rdfhom_engine::{Node, Table};
 use rdfhom_input::{DEFAULT_BASE, Input, InputError};
-use rdfhom_rdf::query::Sparql;
+use rdfhom_query::Sparql;
 use rdfhom_rdf::{BlankScope, Graph, Kind, Prefixes, parse_canonical};
 
 /// A function on RDF terms. Those that it does not list stay as they are.

@@ -6,7 +6,7 @@
 mod tableau;
 mod typing;
 
-use rdfhom_rdf::Unknown;
+use rdfhom_engine::Unknown;
 
 use self::tableau::{Occurrence, Tableau};
 use crate::mapping::Assertion;

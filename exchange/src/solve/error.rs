@@ -1,6 +1,5 @@
-use rdfhom_engine::Spent;
+use rdfhom_engine::{Spent, Unknown};
 use rdfhom_input::InputError;
-use rdfhom_rdf::Unknown;
 
 /// Why it is not known whether there is a solution.
 #[derive(Debug, thiserror::Error)]

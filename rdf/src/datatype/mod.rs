@@ -13,7 +13,8 @@ use crate::vocab::{RDF, XSD};
 
 /// What a well-typed literal denotes. Two literals denote the same thing when these are equal.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Value {
+#[doc(hidden)]
+pub struct Value {
     pub region: Region,
     pub canonical: String,
 }
@@ -23,13 +24,15 @@ impl Value {
         Self { region, canonical: canonical.into() }
     }
 
-    pub(crate) fn is_string(&self) -> bool {
+    #[doc(hidden)]
+    pub fn is_string(&self) -> bool {
         Space::span(Region::STRING..=Region::LANGUAGE).includes(self.region.space())
     }
 }
 
 #[derive(Debug)]
-pub(crate) struct Datatype {
+#[doc(hidden)]
+pub struct Datatype {
     namespace: &'static str,
     name: &'static str,
     pub space: Space,
@@ -101,7 +104,8 @@ const LANG_STRING: usize = 1;
 const DIR_LANG_STRING: usize = 2;
 
 impl Datatype {
-    pub(crate) fn iri(&self) -> String {
+    #[doc(hidden)]
+    pub fn iri(&self) -> String {
         [self.namespace, self.name].concat()
     }
 
@@ -117,7 +121,8 @@ impl Datatype {
     }
 
     /// A literal of this type, in N-Triples, whose value lies in `region`.
-    pub(crate) fn sample(&self, region: Region) -> Option<String> {
+    #[doc(hidden)]
+    pub fn sample(&self, region: Region) -> Option<String> {
         match region {
             _ if !self.space.includes(region.space()) => None,
             Region::LANG_STRING => Some("\"\"@en".into()),
@@ -134,7 +139,8 @@ impl Datatype {
 
 /// What a literal denotes, given the recognized datatypes.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Meaning {
+#[doc(hidden)]
+pub enum Meaning {
     /// Its datatype is not recognized, so it is a name like any other.
     Opaque,
     IllTyped,
@@ -209,7 +215,8 @@ impl Datatypes {
         self.0 >> position & 1 == 1
     }
 
-    pub(crate) fn iter(self) -> impl Iterator<Item = &'static Datatype> {
+    #[doc(hidden)]
+    pub fn iter(self) -> impl Iterator<Item = &'static Datatype> {
         DATATYPES
             .iter()
             .enumerate()
@@ -217,7 +224,8 @@ impl Datatypes {
             .map(|(_, d)| d)
     }
 
-    pub(crate) fn meaning(self, literal: LiteralText<'_>) -> Meaning {
+    #[doc(hidden)]
+    pub fn meaning(self, literal: LiteralText<'_>) -> Meaning {
         let position = match (literal.written_datatype(), literal.language(), literal.direction()) {
             (Some(iri), ..) => Datatype::position(iri),
             (_, None, _) => Some(STRING),
@@ -276,7 +284,8 @@ pub struct UnknownDatatype(String);
 
 impl Meaning {
     /// The region of the value, if there is one.
-    pub(crate) fn region(&self) -> Option<Region> {
+    #[doc(hidden)]
+    pub fn region(&self) -> Option<Region> {
         match self {
             Self::Itself(region) => Some(*region),
             Self::Value(value) => Some(value.region),

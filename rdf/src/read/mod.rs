@@ -9,7 +9,7 @@ pub(crate) mod limits;
 pub(crate) mod lines;
 pub(crate) mod n3;
 mod oxigraph;
-pub(crate) mod query_limits;
+pub mod query_limits;
 mod scan;
 
 use hashbrown::HashSet;

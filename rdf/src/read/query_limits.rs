@@ -13,7 +13,7 @@ const READ_TWICE: [&str; 4] = ["REGEX", "REPLACE", "SUBSTR", "GROUP_CONCAT"];
 const DEEPEST_READ_TWICE: usize = 16;
 
 /// Fails if the query is past a limit.
-pub(crate) fn check(input: &str, text: &[u8]) -> Result<(), InputError> {
+pub fn check(input: &str, text: &[u8]) -> Result<(), InputError> {
     // For each open bracket, how many constructs that are read twice enclose its content.
     let mut open: Vec<usize> = Vec::new();
     let (mut pending, mut operators, mut hidden, mut in_values) = (0, 0, 0usize, false);
@@ -62,7 +62,7 @@ pub(crate) fn check(input: &str, text: &[u8]) -> Result<(), InputError> {
 }
 
 /// Whether a bracket is still open at the end of the query.
-pub(crate) fn is_unclosed(text: &[u8]) -> bool {
+pub fn is_unclosed(text: &[u8]) -> bool {
     brackets(text).last().is_some_and(|(_, depth)| depth > 0)
 }
 

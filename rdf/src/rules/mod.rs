@@ -1,12 +1,11 @@
 //! Rules over triples: the entailment patterns, and those of users.
 
 mod patterns;
-mod termination;
 
 use rdfhom_engine::rules::Rule;
 use rdfhom_engine::{Arg, Node, Pattern};
 
-pub use self::termination::schema_rule;
+pub use self::patterns::schema_rule;
 use crate::Dictionary;
 
 /// The relation that holds the triples, as patterns over RDF number it.
@@ -42,6 +41,22 @@ impl Rules {
         self.all().count()
     }
 
+    /// Whether some rule can invent a node.
+    pub fn has_existentials(&self) -> bool {
+        self.rules.iter().any(|rule| !rule.existentials().is_empty())
+    }
+
+    /// The rules, of which those that invent nodes also put them in [`SAME`] if that is in use.
+    pub fn with_existence(&self) -> Vec<Rule> {
+        let mut rules = self.rules.clone();
+        if self.uses_same() {
+            for rule in &mut rules {
+                rule.existentials().for_each(|var| rule.head.push(SAME, [Arg::Var(var); 2]));
+            }
+        }
+        rules
+    }
+
     fn all(&self) -> impl Iterator<Item = &Rule> {
         self.rules.iter().chain(&self.negative_constraints).chain(&self.positive_constraints)
     }
@@ -56,7 +71,7 @@ impl Rules {
     }
 
     /// The same rules over the numbers of `terms`, and the terms that they name.
-    pub(crate) fn import(&self, terms: &mut Dictionary) -> (Self, Vec<Node>) {
+    pub fn import(&self, terms: &mut Dictionary) -> (Self, Vec<Node>) {
         let mut numbers = vec![0; self.terms.len()];
         let atoms = |rule| patterns_of(rule).flat_map(Pattern::atoms).flat_map(|atom| atom.args);
         let args = self.all().flat_map(|rule| atoms(rule).chain(rule.equalities.as_flattened()));
@@ -69,7 +84,7 @@ impl Rules {
     }
 
     /// The rules with each term replaced. They then belong to the caller's dictionary.
-    pub(crate) fn map_nodes(&self, replace: impl Fn(Node) -> Node) -> Self {
+    pub fn map_nodes(&self, replace: impl Fn(Node) -> Node) -> Self {
         let map = |rules: &[Rule]| {
             rules.iter().map(|rule| rule.map_nodes(|_, node| replace(node))).collect()
         };
@@ -83,7 +98,7 @@ impl Rules {
     }
 
     /// Whether some pattern needs the relation [`SAME`].
-    pub(crate) fn uses_same(&self) -> bool {
+    pub fn uses_same(&self) -> bool {
         self.all().flat_map(patterns_of).flat_map(Pattern::atoms).any(|atom| atom.relation == SAME)
     }
 }
@@ -91,3 +106,6 @@ impl Rules {
 fn patterns_of(rule: &Rule) -> impl Iterator<Item = &Pattern> {
     [&rule.body, &rule.head].into_iter()
 }
+
+/// A triple pattern of a question. A variable is `None`.
+pub type TriplePattern = [Option<Node>; 3];

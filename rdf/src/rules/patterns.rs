@@ -1,7 +1,7 @@
 //! The entailment patterns of RDF and RDFS as ordinary rules: the closure by the book.
 
 use rdfhom_engine::rules::Rule;
-use rdfhom_engine::{Arg, Pattern};
+use rdfhom_engine::{Arg, Node, Pattern};
 
 use super::TRIPLES;
 use crate::{Regime, vocab};
@@ -69,4 +69,21 @@ impl Regime {
             .map(rule)
             .collect()
     }
+}
+
+/// What a subclass, subproperty, domain or range triple says, as a rule.
+pub fn schema_rule([subject, predicate, object]: [Node; 3]) -> Rule {
+    let (x, y) = (Arg::Var(0), Arg::Var(1));
+    let typing = |var, class| [var, TYPE, Arg::Node(class)];
+    let link = |property| [x, Arg::Node(property), y];
+    let (body, head) = match predicate {
+        vocab::SUB_CLASS_OF => (typing(x, subject), typing(x, object)),
+        vocab::SUB_PROPERTY_OF => (link(subject), link(object)),
+        vocab::DOMAIN => (link(subject), typing(x, object)),
+        _ => (link(subject), typing(y, object)),
+    };
+    let mut rule = Rule::default();
+    rule.body.push(TRIPLES, body);
+    rule.head.push(TRIPLES, head);
+    rule
 }

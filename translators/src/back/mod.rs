@@ -15,16 +15,23 @@ use crate::rules::{rule_to_rdf, triple};
 use crate::{Names, Remark, Translation, arity, names, prefixes_of};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Purpose {
+/// What the RDF is wanted for.
+pub enum Purpose {
     /// To be written out: each thing is said once, in RDFS where that can say it.
     Conversion,
     /// To be reasoned from. Unless the regime `reads_schema`, orders and signatures are also rules.
-    Premise { reads_schema: bool, only_rules: bool },
+    Premise {
+        /// Whether the regime gives subclasses, subproperties, domains and ranges their meaning.
+        reads_schema: bool,
+        /// Whether the file was given for its rules, which are then not restated as RDFS.
+        only_rules: bool,
+    },
     /// To be matched: the facts alone.
     Question,
 }
 
-pub(crate) fn to_rdf(
+/// The knowledge base as triples, with the rules that those cannot say.
+pub fn to_rdf(
     mut knowledge: KnowledgeBase,
     names: &Names,
     purpose: Purpose,

@@ -1,0 +1,22 @@
+use crate::Spent;
+
+/// Which budget ran out before the answer was known.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Unknown {
+    /// Time.
+    #[error("the time ran out")]
+    Timeout,
+    /// The number of cases that reasoning on value spaces may go through.
+    #[error("reasoning by cases on the values of datatypes needs too many cases")]
+    TooManyCases,
+    /// The allowance for rules that invent nodes. The rule of this name kept firing.
+    #[error("the rule {0} kept inventing nodes, and was stopped")]
+    EndlessRule(String),
+}
+
+impl From<Spent> for Unknown {
+    fn from(_: Spent) -> Self {
+        Self::Timeout
+    }
+}

@@ -1,0 +1,123 @@
+//! What each of two graphs says that the other does not, by blank-node component.
+
+use rdfhom_engine::{Budget, Node, Pattern, Problem, Table, Target, Unknown, unpaired_components};
+use rdfhom_rdf::{GeneralizedTriple, Graph};
+
+use super::cases::Cases;
+use super::question::Question;
+use super::{Model, Purpose, clashes};
+use crate::{Reasoner, ReasoningError};
+
+/// How two graphs differ. A component is a ground triple, or triples that blank nodes connect.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Difference {
+    /// The components that only the first graph has.
+    pub only_in_a: Vec<Vec<GeneralizedTriple>>,
+    /// The components that only the second graph has.
+    pub only_in_b: Vec<Vec<GeneralizedTriple>>,
+}
+
+impl Difference {
+    /// Whether the graphs are alike.
+    pub fn is_empty(&self) -> bool {
+        self.only_in_a.is_empty() && self.only_in_b.is_empty()
+    }
+
+    /// What is left once each side has been held against a premise: `a` against `of_b`.
+    #[doc(hidden)]
+    pub fn unentailed(
+        reasoner: &Reasoner,
+        [a, b]: [&Graph; 2],
+        [of_a, of_b]: [Graph; 2],
+    ) -> Result<Self, ReasoningError> {
+        // An isomorphic partner is a match, and far quicker to find than any other.
+        let [left_a, left_b] =
+            unpaired([a, b], reasoner.budget)?.map(|components| components.concat());
+        Ok(Self {
+            only_in_a: unentailed(reasoner, of_b, &a.part(left_a))?,
+            only_in_b: unentailed(reasoner, of_a, &b.part(left_b))?,
+        })
+    }
+}
+
+/// The components of each graph that have no isomorphic partner in the other.
+pub(crate) fn isomorphism_difference(
+    a: &Graph,
+    b: &Graph,
+    budget: Budget,
+) -> Result<Difference, Unknown> {
+    let spell = |graph: &Graph, components: Vec<Vec<[Node; 3]>>| {
+        components
+            .into_iter()
+            .map(|triples| {
+                triples.into_iter().map(|triple| graph.terms.generalized(triple)).collect()
+            })
+            .collect()
+    };
+    let [left_a, left_b] = unpaired([a, b], budget)?;
+    Ok(Difference { only_in_a: spell(a, left_a), only_in_b: spell(b, left_b) })
+}
+
+fn unpaired(graphs: [&Graph; 2], budget: Budget) -> Result<[Vec<Vec<[Node; 3]>>; 2], Unknown> {
+    let mut terms = graphs[0].terms.clone();
+    let patterns = graphs.map(|graph| Question::new(graph, &mut terms).pattern(|node| node));
+    let as_row = |atom: rdfhom_engine::Atom| {
+        Some([atom.args[0].node()?, atom.args[1].node()?, atom.args[2].node()?])
+    };
+    let ground = patterns
+        .each_ref()
+        .map(|pattern| Table::from_rows(pattern.atoms().filter_map(as_row).collect()));
+    // Most triples are ground and on both sides, and a look-up is all that they need.
+    let open = [0, 1].map(|side| {
+        let atoms = patterns[side].atoms().zip(0u32..);
+        Vec::from_iter(
+            atoms
+                .filter(|&(atom, _)| {
+                    as_row(atom).is_none_or(|row| !ground[1 - side].contains(&row))
+                })
+                .map(|(_, number)| number),
+        )
+    });
+    let [a, b] = [0, 1].map(|side| patterns[side].part(&open[side]).0);
+    let components = unpaired_components([&a, &b], budget)?;
+    Ok([0, 1].map(|side| {
+        let triple = |&at: &u32| graphs[side].rows().get(open[side][at as usize] as usize).copied();
+        components[side].iter().map(|atoms| atoms.iter().filter_map(triple).collect()).collect()
+    }))
+}
+
+/// Every component of `conclusion` that `premise` does not entail.
+pub(crate) fn unentailed(
+    reasoner: &Reasoner,
+    mut premise: Graph,
+    conclusion: &Graph,
+) -> Result<Vec<Vec<GeneralizedTriple>>, ReasoningError> {
+    let question = Question::new(conclusion, &mut premise.terms);
+    let mut model = Model::new(reasoner, premise, &question.terms(), Purpose::Entailment);
+    model.settle()?;
+    if let Some(clashes) = clashes(&model)? {
+        return Err(ReasoningError::Inconsistent(clashes));
+    }
+    let unmatched = |model: &Model, pattern: &Pattern| {
+        let [triple_terms, _] = model.side_tables(false);
+        let (pattern, target) = (
+            pattern.map_nodes(|_, node| model.representative(node)),
+            Target::new([&model.graph.triples, &triple_terms]),
+        );
+        let matching =
+            Problem::new(&pattern, &target).with_budget(reasoner.budget).match_every_component();
+        if matching.undecided.is_empty() { Ok(matching.unmatched) } else { Err(Unknown::Timeout) }
+    };
+    let (pattern, mut components) = (question.pattern(|node| node), Vec::new());
+    for atoms in unmatched(&model, &pattern)? {
+        model.finished()?;
+        let part = pattern.part(&atoms).0;
+        if !Cases::always(&model, &mut |case| {
+            Ok(case.is_inconsistent() || unmatched(case, &part)?.is_empty())
+        })? {
+            components.push(question.triples(&atoms));
+        }
+    }
+    Ok(components)
+}

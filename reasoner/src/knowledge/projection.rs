@@ -1,0 +1,256 @@
+//! Reasoning on conceptual graphs alone: saturate the facts, then project.
+
+use hashbrown::HashMap;
+use rdfhom_engine::bg::{self, Base, KnowledgeBase, Numbering, Saturation};
+use rdfhom_engine::rules::Rule;
+use rdfhom_engine::{Arg, Node, Pattern, Table, Unknown};
+use rdfhom_rdf::vocab::SAME_AS;
+use rdfhom_rdf::{
+    BlankScope, Datatypes, Dictionary, GeneralizedTriple, Graph, Kind, Prefixes, Regime,
+};
+use rdfhom_translators::conventions::{OWN, TRIPLE};
+use rdfhom_translators::{Names, Remark, arity, names, rules, t3};
+
+use super::Knowledge;
+use crate::{Clash, ClashKind, Reasoner, ReasoningError};
+
+/// Facts, rules and constraints over one dictionary, in which one literal stands for each value.
+pub(crate) struct Projector {
+    pub terms: Dictionary,
+    names: Names,
+    values: HashMap<String, Node>,
+    /// The regime and the datatypes that the facts spell out, if they came from T_3.
+    spelled: Option<(Regime, Datatypes)>,
+    base: Base,
+    constraints: Vec<(ClashKind, Rule)>,
+    /// For each fact graph, the node of each of its generic concepts.
+    pub generics: Vec<HashMap<u32, Node>>,
+    pub first_invented: Node,
+}
+
+impl Projector {
+    pub(crate) fn new(knowledge: &Knowledge) -> Self {
+        let (terms, values, base, constraints, generics) = Default::default();
+        let spelled = knowledge.bases().find_map(t3::spelled_regime);
+        let mut projector = Self {
+            terms,
+            names: knowledge.names.clone(),
+            values,
+            spelled,
+            base,
+            constraints,
+            generics,
+            first_invented: 0,
+        };
+        knowledge.bases().for_each(|base| projector.add(base));
+        projector
+    }
+
+    pub(crate) fn numbering<'a>(&mut self, knowledge: &'a KnowledgeBase) -> Numbering<'a> {
+        let names = self.names.within(&knowledge.notes);
+        Numbering::new(&knowledge.vocabulary, |name| {
+            let node = names.intern(&mut self.terms, name);
+            self.by_value(node)
+        })
+    }
+
+    fn by_value(&mut self, node: Node) -> Node {
+        let recognized =
+            self.spelled.map_or(Datatypes::ALL, |(_, datatypes)| datatypes.with_strings(true));
+        match self.terms.literal(node).and_then(|literal| recognized.value_key(literal)) {
+            Some(value) => *self.values.entry(value).or_insert_with(|| {
+                self.base.add_value(node);
+                node
+            }),
+            None => node,
+        }
+    }
+
+    fn add(&mut self, knowledge: &KnowledgeBase) {
+        let numbering = self.numbering(knowledge);
+        self.base.add_ontology(knowledge, &numbering);
+        for graph in &knowledge.facts {
+            let (mut scope, mut generics) = (BlankScope::new(&self.terms), HashMap::new());
+            self.base.add_facts(graph, &numbering, |concept| {
+                *generics.entry(concept).or_insert(scope.intern_text(
+                    &mut self.terms,
+                    &names::blank(&graph.concepts[concept as usize].id),
+                ))
+            });
+            self.generics.push(generics);
+        }
+        let negative = |graph: &bg::Graph| Rule {
+            name: graph.name.clone(),
+            body: numbering.pattern(graph).0,
+            ..Rule::default()
+        };
+        for types in &knowledge.vocabulary.forbidden {
+            let names: Vec<&str> = types
+                .iter()
+                .map(|&kind| &*knowledge.vocabulary.concept_types[kind as usize].name)
+                .collect();
+            let mut graph = bg::Graph::new(names.join(" and "));
+            graph.add_concept("x", types, None);
+            self.constraints.push((ClashKind::ForbiddenType, negative(&graph)));
+        }
+        self.constraints.extend(
+            knowledge
+                .negative_constraints
+                .iter()
+                .map(|graph| (ClashKind::ViolatedConstraint, negative(graph))),
+        );
+        self.constraints.extend(
+            knowledge
+                .positive_constraints
+                .iter()
+                .map(|rule| (ClashKind::UnmetConstraint, numbering.rule(rule))),
+        );
+    }
+
+    /// The pattern of a question and what each of its nodes is. The question contributes its names only.
+    pub(crate) fn question(
+        &mut self,
+        graph: &bg::Graph,
+        numbering: &Numbering,
+    ) -> (Pattern, Vec<Arg>) {
+        // What kind of term an individual is follows from its name, and the premise may spell it otherwise.
+        let mut graph = graph.clone();
+        let is_kind =
+            |kind: u32| numbering.vocabulary.concept_types[kind as usize].name.starts_with(OWN);
+        for concept in &mut graph.concepts {
+            let is_literal = concept.marker.is_some_and(|marker| {
+                self.terms.kind(numbering.individuals[marker as usize]) == Kind::Literal
+            });
+            let is_implied = |kind: u32| {
+                is_kind(kind)
+                    || (is_literal
+                        && numbering.concept_types[kind as usize] == rdfhom_rdf::vocab::LITERAL)
+            };
+            concept.types.retain(|kind| concept.marker.is_none() || !is_implied(*kind));
+        }
+        let (pattern, args) = numbering.pattern(&graph);
+        let individuals: Vec<Node> = args.iter().filter_map(|arg| arg.node()).collect();
+        individuals.iter().for_each(|&node| self.base.add_individual(node));
+        self.take_towards(&individuals);
+        (pattern, args)
+    }
+
+    /// Adds the axioms about the terms of a question, if the facts spell out a regime.
+    fn take_towards(&mut self, individuals: &[Node]) {
+        let Some((regime, datatypes)) = self.spelled else { return };
+        let mut terms = Dictionary::default();
+        let towards: Vec<Node> =
+            individuals.iter().map(|&node| terms.import(&self.terms, node)).collect();
+        let axioms = regime.with_axioms(
+            datatypes,
+            Graph::from_parts(terms, Table::new(3), Prefixes::default()),
+            &towards,
+        );
+        let triple = self.terms.intern_iri(TRIPLE);
+        for row in axioms.rows() {
+            let args = row.map(|node| {
+                let node = self.terms.import(axioms.terms(), node);
+                self.by_value(node)
+            });
+            self.base.add_fact(triple, &args);
+        }
+    }
+
+    pub(crate) fn saturate(
+        &mut self,
+        reasoner: &Reasoner,
+        remarks: &mut Vec<Remark>,
+    ) -> Result<Saturation, Unknown> {
+        let base = std::mem::take(&mut self.base);
+        if base.has_existentials() {
+            remarks.push(
+                base.endless_rule()
+                    .map_or(Remark::Terminates, |rule| Remark::MayNotTerminate(rule.into())),
+            );
+        }
+        self.first_invented = self.terms.len() as Node;
+        Ok(base.saturate(reasoner.allowance(), reasoner.budget(), &mut || {
+            self.terms.mint_blank("new")
+        })?)
+    }
+
+    /// Why the facts are inconsistent. With `positive`, an unmet positive constraint counts too.
+    pub(crate) fn clashes(
+        &mut self,
+        saturation: &Saturation,
+        reasoner: &Reasoner,
+        positive: bool,
+    ) -> Result<Vec<Clash>, Unknown> {
+        let confusion = |&[a, b]: &[Node; 2]| {
+            Clash::new(
+                ClashKind::DistinctButEqual,
+                None,
+                vec![self.terms.generalized([a, SAME_AS, b])],
+            )
+        };
+        let mut clashes: Vec<Clash> = saturation.confusions.iter().map(confusion).collect();
+        let (target, budget) = (saturation.target(), reasoner.budget());
+        for (kind, constraint) in self.constraints.clone() {
+            let constraint = saturation.rule(&constraint);
+            let matches = match kind {
+                ClashKind::UnmetConstraint if !positive || saturation.unfinished.is_some() => {
+                    continue;
+                }
+                ClashKind::UnmetConstraint => constraint.violations(&target, budget)?,
+                _ => constraint.matches(&target, budget)?,
+            };
+            for images in matches {
+                let triples = constraint
+                    .body
+                    .atoms()
+                    .flat_map(|atom| self.spell(atom.relation, &atom.image(&images)))
+                    .collect();
+                clashes.push(Clash::new(kind, Some(constraint.name.clone()), triples));
+            }
+        }
+        Ok(clashes)
+    }
+
+    /// Fails with the clashes, unless there are none or they are to be ignored.
+    pub(crate) fn require_consistent(
+        &mut self,
+        saturation: &Saturation,
+        reasoner: &Reasoner,
+    ) -> Result<(), ReasoningError> {
+        let clashes = self.clashes(saturation, reasoner, false)?;
+        if clashes.is_empty() || reasoner.ignores_inconsistency() {
+            Ok(())
+        } else {
+            Err(ReasoningError::Inconsistent(clashes))
+        }
+    }
+
+    /// One row of a relation as triples, for messages.
+    pub(crate) fn spell(&mut self, relation: u32, row: &[Node]) -> Vec<GeneralizedTriple> {
+        let triples = match (relation, row) {
+            (bg::SAME, &[a, b]) => vec![[a, SAME_AS, b]],
+            (_, &[kind, only]) => vec![[only, rdfhom_rdf::vocab::TYPE, kind]],
+            (_, [kind, args @ ..]) => rules::triple(&self.terms, *kind, args, |node| node)
+                .map(|triple| vec![triple])
+                .unwrap_or_else(|| {
+                    let (tuple, iri) = (
+                        self.terms.mint_blank("tuple"),
+                        self.terms.iri(*kind).unwrap_or_default().to_owned(),
+                    );
+                    let mut property =
+                        |place| self.terms.intern_iri(&arity::argument(&iri, place, args.len()));
+                    args.iter()
+                        .enumerate()
+                        .map(|(place, &arg)| [tuple, property(place), arg])
+                        .collect()
+                }),
+            _ => Vec::new(),
+        };
+        triples.into_iter().map(|triple| self.terms.generalized(triple)).collect()
+    }
+}
+
+/// Fails if the rules were stopped before their fixpoint.
+pub(crate) fn finished(saturation: &Saturation) -> Result<(), Unknown> {
+    saturation.unfinished.clone().map_or(Ok(()), |rule| Err(Unknown::EndlessRule(rule)))
+}

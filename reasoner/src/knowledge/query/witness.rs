@@ -1,0 +1,175 @@
+//! The homomorphisms behind the answers of a query. This serves pictures, and is no part of the
+//! stable interface.
+
+use std::collections::BTreeMap;
+use std::ops::ControlFlow;
+
+use rdfhom_engine::bg::{self, KnowledgeBase};
+use rdfhom_engine::{Node, Problem, Unknown, Var};
+use rdfhom_query::{Form, QueryError, Sparql, Store};
+use rdfhom_rdf::{BlankScope, Dictionary};
+use rdfhom_translators::conventions::spells_regime;
+use rdfhom_translators::names;
+
+use super::{Answer, Backend, Body, Plan};
+use crate::Knowledge;
+
+/// One match for each of the first answers.
+#[doc(hidden)]
+#[derive(Debug, Default)]
+pub struct Witnesses<'a> {
+    /// The query, if it is a conceptual graph.
+    pub base: Option<&'a KnowledgeBase>,
+    /// Else its triple patterns, each with the variable that a match must bind to include it.
+    pub triples: Vec<([String; 3], Option<String>)>,
+    pub is_partial: bool,
+    /// Images in N-Triples, by `?variable` or `_:blank`.
+    pub matches: Vec<BTreeMap<String, String>>,
+}
+
+#[doc(hidden)]
+impl Knowledge {
+    /// The term for each concept node of `graph`. Blank nodes stay apart from those in `labels`.
+    pub fn terms_of(
+        &self,
+        base: &KnowledgeBase,
+        graph: &bg::Graph,
+        labels: &mut Dictionary,
+    ) -> Vec<String> {
+        let (names, entities) = (self.names.within(&base.notes), graph.entities());
+        let (mut terms, mut scope) = (vec![None; entities.len()], BlankScope::new(labels));
+        for (concept, &entity) in graph.concepts.iter().zip(&entities) {
+            if let Some(marker) = concept.marker {
+                let name = &base.vocabulary.individuals[marker as usize].name;
+                terms[entity as usize].get_or_insert_with(|| names.term(name));
+            }
+        }
+        let mut blank = |entity: usize| {
+            let node = scope.intern_text(labels, &names::blank(&graph.concepts[entity].id));
+            labels.text(node).to_owned()
+        };
+        let entities = entities.iter().map(|&entity| entity as usize);
+        entities.map(|at| terms[at].get_or_insert_with(|| blank(at)).clone()).collect()
+    }
+
+    /// The graphs that `base` asks for when it is a conclusion.
+    pub fn asked_in(base: &KnowledgeBase) -> Vec<&bg::Graph> {
+        let facts: Vec<_> = base.facts.iter().filter(|graph| !spells_regime(graph)).collect();
+        if facts.is_empty() {
+            base.queries.iter().map(|query| &query.graph).collect()
+        } else {
+            facts
+        }
+    }
+}
+
+#[doc(hidden)]
+impl<'a> Answer<'a> {
+    pub fn witnesses(&self, most: usize) -> Result<Witnesses<'a>, QueryError> {
+        // How many more matches each answer is owed.
+        let (mut owed, mut rows) = (BTreeMap::<Vec<Option<String>>, usize>::new(), 0);
+        if self.query.form() == Form::Graph {
+            owed.insert(Vec::new(), most);
+        } else {
+            self.for_each_row(|row| {
+                if rows < most {
+                    *owed
+                        .entry(row.iter().map(|cell| cell.map(Into::into)).collect())
+                        .or_default() += 1;
+                    rows += 1;
+                }
+                if rows < most { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+            })?;
+        }
+        owed.retain(|_, count| *count > 0);
+        match (&self.query.body, self.plan, self.backend) {
+            (Body::Sparql(sparql), _, Backend::Rdf(store)) => of_sparql(sparql, store, owed),
+            (Body::Graph(base), Some(plan), backend) => Ok(of_graph(base, plan, backend, owed)?),
+            _ => Ok(Witnesses::default()),
+        }
+    }
+}
+
+type Owed = BTreeMap<Vec<Option<String>>, usize>;
+
+/// Whether some answer that `fits` was still owed a match, which it now is not.
+fn settle(owed: &mut Owed, fits: impl Fn(&[Option<String>]) -> bool) -> bool {
+    let count = owed.iter_mut().find(|(row, _)| fits(row)).map(|(_, count)| *count -= 1);
+    owed.retain(|_, count| *count > 0);
+    count.is_some()
+}
+
+fn flow(owed: &Owed) -> ControlFlow<()> {
+    if owed.is_empty() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+}
+
+fn of_sparql<'a>(
+    sparql: &Sparql,
+    store: &std::sync::Arc<Store>,
+    mut owed: Owed,
+) -> Result<Witnesses<'a>, QueryError> {
+    let (witness, mut matches) = (sparql.witness(), Vec::new());
+    let variables = witness.query.variables();
+    // A column that is computed, such as a count, says nothing about the match.
+    let is_matched = |name: &String| {
+        let name = format!("?{name}");
+        let mut terms = witness.triples.iter().flat_map(|(triple, _)| triple);
+        terms.any(|term| term.split(' ').any(|word| word == name))
+    };
+    let place =
+        |name: &String| variables.iter().position(|v| v == name).filter(|_| is_matched(name));
+    let columns: Vec<Option<usize>> = sparql.variables().iter().map(place).collect();
+    let key =
+        |name: &String| if name.starts_with("_:") { name.clone() } else { format!("?{name}") };
+    if !owed.is_empty() {
+        witness.query.for_each_row(store, &mut |found| {
+            let agrees = |(cell, at): (&Option<String>, &Option<usize>)| {
+                at.is_none_or(|at| found[at] == cell.as_deref())
+            };
+            if settle(&mut owed, |row| row.iter().zip(&columns).all(agrees)) {
+                let images = variables.iter().zip(found);
+                matches.push(images.filter_map(|(v, &to)| Some((key(v), to?.into()))).collect());
+            }
+            flow(&owed)
+        })?;
+    }
+    Ok(Witnesses { base: None, triples: witness.triples, is_partial: witness.is_partial, matches })
+}
+
+fn of_graph<'a>(
+    base: &'a KnowledgeBase,
+    plan: &Plan,
+    backend: &Backend,
+    mut owed: Owed,
+) -> Result<Witnesses<'a>, Unknown> {
+    // The first variables of the pattern are the generic nodes, in order.
+    let graph = &base.queries[0].graph;
+    let generic = graph.generic_nodes().into_iter();
+    let blanks: Vec<_> = generic.map(|at| names::blank(&graph.concepts[at as usize].id)).collect();
+    let vars: Vec<Var> = (0..blanks.len() as Var).collect();
+    let (mut matches, is_asked) = (Vec::new(), !owed.is_empty());
+    let mut visit = |images: &[Node], terms: &Dictionary| {
+        let agrees = |(cell, arg): (&Option<String>, &rdfhom_engine::Arg)| {
+            arg.var().is_none_or(|var| cell.as_deref() == Some(terms.text(images[var as usize])))
+        };
+        if settle(&mut owed, |row| row.iter().zip(&plan.answer).all(agrees)) {
+            let texts = images.iter().map(|&image| terms.text(image).to_owned());
+            matches.push(blanks.iter().cloned().zip(texts).collect());
+        }
+        flow(&owed)
+    };
+    match backend {
+        _ if !is_asked => {}
+        Backend::Rdf(store) => {
+            store.for_each_match(&plan.terms, &plan.pattern, &vars, |images| {
+                visit(images, store.graph().terms())
+            })?
+        }
+        Backend::Projection { terms, saturation, budget, .. } => {
+            Problem::new(&saturation.pattern(&plan.pattern), &saturation.target())
+                .with_budget(*budget)
+                .for_each_distinct(&vars, |images| visit(images, terms))?
+        }
+    }
+    Ok(Witnesses { base: Some(base), matches, ..Witnesses::default() })
+}

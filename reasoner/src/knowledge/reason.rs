@@ -1,0 +1,247 @@
+//! Entailment and consistency, by projection or in RDF.
+
+use std::collections::BTreeSet;
+use std::mem::discriminant;
+
+use oxrdf::BlankNode;
+use rdfhom_engine::bg::{self, KnowledgeBase, Misfit};
+use rdfhom_engine::{Arg, Node, Pattern, Problem, Unknown, narrow};
+use rdfhom_rdf::{BlankScope, Dictionary, Graph};
+use rdfhom_translators::back::Purpose;
+use rdfhom_translators::conventions::{OWN, TOP_RELATION, spells_regime};
+use rdfhom_translators::{Remark, Translation, names};
+
+use super::projection::{Projector, finished};
+use super::{Knowledge, by_projection};
+use crate::{Clash, ClashKind, Consistency, Entailment, Match, Mismatch, Obstacle, Reasoner};
+
+impl Knowledge {
+    /// Whether this entails the facts of `conclusion`, whose own vocabulary and rules are never assumed.
+    pub fn entails(
+        self,
+        mut conclusion: Knowledge,
+        reasoner: &Reasoner,
+        remarks: &mut Vec<Remark>,
+    ) -> Entailment {
+        for base in conclusion.documents.iter_mut().map(|document| &mut document.base) {
+            base.facts.retain(|graph| !spells_regime(graph));
+            if base.facts.is_empty() {
+                base.facts.extend(base.queries.drain(..).map(|query| query.graph));
+            }
+            self.lend_universal_types(base);
+        }
+        if by_projection(&[&self, &conclusion]) {
+            remarks
+                .extend(conclusion.bases().any(says_more_than_facts).then_some(Remark::FactsAlone));
+            let verdict =
+                self.project(&conclusion, reasoner, remarks).unwrap_or_else(Entailment::Unknown);
+            if !reasoner.explains()
+                || matches!(verdict, Entailment::NotEntailed(_) | Entailment::Unknown(_))
+            {
+                return verdict;
+            }
+            // Proofs speak of triples, so they are made in RDF. The verdict stays that of projection.
+            let reasoner = Self::for_proofs(&[&self, &conclusion], reasoner);
+            let conclusion = conclusion.merge_in_rdf(|_| Purpose::Question, &mut Vec::new());
+            let explained = reasoner.entails(self.into_premise(reasoner.regime()), conclusion);
+            return if discriminant(&explained) == discriminant(&verdict) {
+                explained
+            } else {
+                remarks.push(Remark::NoProof);
+                verdict
+            };
+        }
+        // What came from RDF goes back whole, so its schema is compared too.
+        let purpose = |base: &KnowledgeBase| {
+            if Translation::of(base).is_some() { Purpose::Conversion } else { Purpose::Question }
+        };
+        let skips = conclusion
+            .bases()
+            .any(|base| purpose(base) == Purpose::Question && says_more_than_facts(base));
+        let conclusion =
+            conclusion.merge_in_rdf(|document| purpose(&document.base), &mut Vec::new());
+        remarks.extend((skips || conclusion.rules().is_some()).then_some(Remark::FactsAlone));
+        reasoner.entails(self.premise(reasoner, remarks), conclusion)
+    }
+
+    /// Whether this has a model, meets its constraints, and respects its signatures.
+    pub fn check(self, reasoner: &Reasoner, remarks: &mut Vec<Remark>) -> Consistency {
+        let mut clashes: Vec<Clash> = self
+            .bases()
+            .flat_map(|base| base.misfits().into_iter().map(|misfit| describe(base, &misfit)))
+            .collect();
+        let verdict = if by_projection(&[&self]) {
+            let mut verdict =
+                self.check_by_projection(reasoner, remarks).unwrap_or_else(Consistency::Unknown);
+            if let (Consistency::Inconsistent(clashes), true) = (&mut verdict, reasoner.explains())
+            {
+                self.prove(clashes, reasoner, remarks);
+            }
+            verdict
+        } else {
+            reasoner.check(self.premise(reasoner, remarks))
+        };
+        match verdict {
+            Consistency::Inconsistent(more) => clashes.extend(more),
+            _ if clashes.is_empty() => return verdict,
+            _ => {}
+        }
+        Consistency::Inconsistent(clashes)
+    }
+
+    /// As [`Knowledge::into_premise`], with a remark on whether its rules are sure to stop.
+    pub(crate) fn premise(self, reasoner: &Reasoner, remarks: &mut Vec<Remark>) -> Graph {
+        remarks.extend(self.bases().flat_map(rdfhom_translators::arity::overloaded));
+        let graph = self.into_premise(reasoner.regime());
+        if let Some(rules) = graph.rules().filter(|rules| rules.has_existentials()) {
+            remarks.push(
+                crate::termination::endless_rule(rules, reasoner, &graph)
+                    .map_or(Remark::Terminates, Remark::MayNotTerminate),
+            );
+        }
+        graph
+    }
+
+    /// Gives the `clashes` that projection found the proofs that RDF has for their triples.
+    fn prove(self, clashes: &mut [Clash], reasoner: &Reasoner, remarks: &mut Vec<Remark>) {
+        let reasoner = Self::for_proofs(&[&self], reasoner);
+        let Consistency::Inconsistent(mut proved) =
+            reasoner.check(self.into_premise(reasoner.regime()))
+        else {
+            return remarks.push(Remark::NoProof);
+        };
+        let sorted = |clash: &Clash| {
+            BTreeSet::from_iter(
+                clash.triples.iter().map(|triple| triple.each_ref().map(ToString::to_string)),
+            )
+        };
+        for clash in clashes.iter_mut() {
+            let same = proved.iter().position(|other| sorted(other) == sorted(clash));
+            let alike =
+                same.or_else(|| proved.iter().position(|other| other.subject == clash.subject));
+            if let Some(other) = alike.map(|at| proved.remove(at)) {
+                (clash.triples, clash.proof) = (other.triples, other.proof);
+            }
+        }
+        remarks
+            .extend(clashes.iter().any(|clash| clash.proof.is_none()).then_some(Remark::NoProof));
+    }
+
+    fn check_by_projection(
+        &self,
+        reasoner: &Reasoner,
+        remarks: &mut Vec<Remark>,
+    ) -> Result<Consistency, Unknown> {
+        let mut projector = Projector::new(self);
+        let saturation = projector.saturate(reasoner, remarks)?;
+        let clashes = projector.clashes(&saturation, reasoner, true)?;
+        if clashes.is_empty() {
+            finished(&saturation).map(|()| Consistency::Consistent)
+        } else {
+            Ok(Consistency::Inconsistent(clashes))
+        }
+    }
+
+    fn project(
+        &self,
+        conclusion: &Knowledge,
+        reasoner: &Reasoner,
+        remarks: &mut Vec<Remark>,
+    ) -> Result<Entailment, Unknown> {
+        let mut projector = Projector::new(self);
+        let (pattern, variables) = conjunction(conclusion, &mut projector);
+        let saturation = projector.saturate(reasoner, remarks)?;
+        let clashes = projector.clashes(&saturation, reasoner, false)?;
+        if !clashes.is_empty() && !reasoner.ignores_inconsistency() {
+            return Ok(Entailment::Inconsistent(clashes));
+        }
+        let (asked, target) = (saturation.pattern(&pattern), saturation.target());
+        let ask = |pattern: &Pattern| {
+            Problem::new(pattern, &target).with_budget(reasoner.budget()).match_components()
+        };
+        let matching = ask(&asked);
+        if matching.unmatched.is_empty() {
+            let images = matching.images.iter().map(|&image| projector.terms.term(image));
+            let found = Match::new(variables.into_iter().zip(images).collect());
+            return if matching.undecided.is_empty() {
+                Ok(Entailment::Entailed(found))
+            } else {
+                Err(Unknown::Timeout)
+            };
+        }
+        finished(&saturation)?;
+        let blanks: Vec<Node> =
+            variables.iter().map(|blank| projector.terms.intern(blank.into())).collect();
+        let mut spell = |atoms: &Vec<u32>| {
+            let atoms = atoms.iter().map(|&atom| pattern.atom(atom));
+            atoms.flat_map(|atom| projector.spell(atom.relation, &atom.image(&blanks))).collect()
+        };
+        let mut mismatch = Mismatch::new(matching.unmatched.iter().map(&mut spell).collect());
+        for atoms in matching.unmatched.into_iter().filter(|_| reasoner.explains()) {
+            let narrowed = narrow(atoms, |atoms| ask(&asked.part(atoms).0).failing_part(atoms));
+            mismatch.obstacles.push(Obstacle::new(spell(&narrowed.members), narrowed.is_minimal));
+        }
+        Ok(Entailment::NotEntailed(mismatch))
+    }
+}
+
+/// All facts of `conclusion` as one pattern, and the name of each of its variables.
+fn conjunction(conclusion: &Knowledge, projector: &mut Projector) -> (Pattern, Vec<BlankNode>) {
+    let (mut all, mut variables, mut labels) = (Pattern::new(), Vec::new(), Dictionary::default());
+    for base in conclusion.bases() {
+        let numbering = projector.numbering(base);
+        for graph in &base.facts {
+            let (pattern, args) = projector.question(graph, &numbering);
+            let (first, mut scope) = (variables.len() as u32, BlankScope::new(&labels));
+            for (concept, arg) in graph.concepts.iter().zip(args) {
+                if arg.var().is_some_and(|var| (first + var) as usize == variables.len()) {
+                    let label = scope.intern_text(&mut labels, &names::blank(&concept.id));
+                    variables.extend(BlankNode::try_from(labels.term(label)));
+                }
+            }
+            let shift = |&arg: &Arg| arg.var().map_or(arg, |var| Arg::Var(first + var));
+            pattern.atoms().for_each(|atom| all.push(atom.relation, atom.args.iter().map(shift)));
+        }
+    }
+    (all, variables)
+}
+
+fn says_more_than_facts(base: &KnowledgeBase) -> bool {
+    let vocabulary = &base.vocabulary;
+    let informative = |kind: &u32| {
+        !vocabulary.universal.contains(kind)
+            && !vocabulary.concept_types[*kind as usize].name.starts_with(OWN)
+    };
+    let mut conjunctions = (vocabulary.concept_types.iter().map(|kind| &kind.parents))
+        .chain(vocabulary.relation_types.iter().flat_map(|kind| &kind.signature))
+        .chain(vocabulary.individuals.iter().map(|individual| &individual.types))
+        .chain(&vocabulary.forbidden);
+    let mut parents = vocabulary.relation_types.iter().flat_map(|kind| &kind.parents);
+    let rules = base.rules.iter().chain(&base.positive_constraints).map(|rule| &rule.hypothesis);
+    let has_own_vocabulary = !base.vocabulary.is_borrowed;
+    !base.queries.is_empty()
+        || has_own_vocabulary
+            && (conjunctions.any(|types| types.iter().any(informative))
+                || parents
+                    .any(|&parent| vocabulary.relation_types[parent as usize].name != TOP_RELATION))
+        || rules.chain(&base.negative_constraints).any(|graph| !spells_regime(graph))
+}
+
+fn describe(base: &KnowledgeBase, Misfit { owner, graph, relation, place }: &Misfit) -> Clash {
+    let names = |types: &[u32]| {
+        types
+            .iter()
+            .map(|&kind| &*base.vocabulary.concept_types[kind as usize].name)
+            .collect::<Vec<_>>()
+            .join(" and ")
+    };
+    let bg::Type { name, signature, .. } = &base.vocabulary.relation_types[relation.kind as usize];
+    let concept = &graph.concepts[relation.args[*place] as usize];
+    let (own, demanded) = (names(&concept.types), names(&signature[*place]));
+    let subject = format!(
+        "in {owner}, argument {} of {name} must be {demanded}, but {} is {own}",
+        place + 1,
+        concept.id
+    );
+    Clash::new(ClashKind::BrokenSignature, Some(subject), Vec::new())
+}

@@ -1,0 +1,234 @@
+use rdfhom_engine::rules::Allowance;
+use rdfhom_engine::{Budget, Unknown};
+use rdfhom_query::{Interest, Store};
+use rdfhom_rdf::rules::TriplePattern;
+use rdfhom_rdf::{Datatypes, Graph, Regime};
+
+use crate::entail::{self, Clash, Consistency, Difference, Entailment, Model, Purpose};
+
+/// Decides entailment and consistency, and computes closures, under one regime.
+///
+/// ```
+/// use rdfhom_rdf::{Graph, Regime, Syntax};
+/// use rdfhom_reasoner::Reasoner;
+///
+/// let premise = Graph::parse(
+///     "PREFIX rdfs: <http://www.w3.org/2000/01/rdf-schema#>
+///      <Cat> rdfs:subClassOf <Animal> . <tom> a <Cat> .",
+///     Syntax::Turtle,
+/// )?;
+/// let claim = Graph::parse("[] a <Animal> .", Syntax::Turtle)?;
+/// assert!(Reasoner::new(Regime::Rdfs).entails(&premise, &claim).is_entailed());
+/// assert!(!Reasoner::new(Regime::Simple).entails(&premise, &claim).is_entailed());
+/// # Ok::<_, Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Reasoner {
+    pub(crate) regime: Regime,
+    pub(crate) datatypes: Datatypes,
+    pub(crate) budget: Budget,
+    pub(crate) allowance: Allowance,
+    pub(crate) ignore_inconsistency: bool,
+    pub(crate) same_as: bool,
+    pub(crate) explains: bool,
+}
+
+impl Reasoner {
+    /// A reasoner with no limit on time. Under `rdf` and `rdfs` it recognizes all datatypes.
+    pub fn new(regime: Regime) -> Self {
+        Self {
+            regime,
+            datatypes: regime.usual_datatypes(),
+            budget: Budget::UNLIMITED,
+            allowance: Allowance::default(),
+            ignore_inconsistency: false,
+            same_as: false,
+            explains: false,
+        }
+    }
+
+    /// Recognizes just these datatypes. Under `rdf` and `rdfs`, strings are always recognized.
+    pub fn with_datatypes(self, datatypes: Datatypes) -> Self {
+        Self { datatypes, ..self }
+    }
+
+    /// Answers "unknown" once `budget` is spent.
+    pub fn with_budget(self, budget: Budget) -> Self {
+        Self { budget, ..self }
+    }
+
+    /// Limits rules that invent nodes and are not sure to stop.
+    pub fn with_allowance(self, allowance: Allowance) -> Self {
+        Self { allowance, ..self }
+    }
+
+    /// Whether an inconsistent premise is answered from its closure, instead of entailing everything.
+    pub fn with_inconsistency_ignored(self, ignore_inconsistency: bool) -> Self {
+        Self { ignore_inconsistency, ..self }
+    }
+
+    /// Whether `owl:sameAs` makes two terms one.
+    pub fn with_same_as(self, same_as: bool) -> Self {
+        Self { same_as, ..self }
+    }
+
+    /// Whether a yes or a clash comes with a [`Proof`](crate::Proof), and a no with its [`Obstacle`](crate::Obstacle)s.
+    pub fn with_explanations(self, explains: bool) -> Self {
+        Self { explains, ..self }
+    }
+
+    /// Whether verdicts come with explanations.
+    #[doc(hidden)]
+    pub fn explains(&self) -> bool {
+        self.explains
+    }
+
+    /// The same limits and choices, under another regime.
+    #[doc(hidden)]
+    pub fn with_regime(self, regime: Regime) -> Self {
+        Self { regime, ..self }
+    }
+
+    /// The regime.
+    pub fn regime(&self) -> Regime {
+        self.regime
+    }
+
+    /// The budget.
+    pub fn budget(&self) -> Budget {
+        self.budget
+    }
+
+    /// The limit on rules that are not sure to stop.
+    pub fn allowance(&self) -> Allowance {
+        self.allowance
+    }
+
+    /// The recognized datatypes.
+    pub fn datatypes(&self) -> Datatypes {
+        self.datatypes
+    }
+
+    /// Whether an inconsistent premise is answered from its closure.
+    #[doc(hidden)]
+    pub fn ignores_inconsistency(&self) -> bool {
+        self.ignore_inconsistency
+    }
+
+    /// Whether `premise` entails `conclusion`. A graph that is passed by reference is copied.
+    pub fn entails(&self, premise: impl Into<Graph>, conclusion: impl Into<Graph>) -> Entailment {
+        entail::entails(self, premise.into(), &conclusion.into())
+            .unwrap_or_else(Entailment::Unknown)
+    }
+
+    /// Whether `graph` has a model.
+    pub fn check(&self, graph: impl Into<Graph>) -> Consistency {
+        entail::check(self, graph.into()).unwrap_or_else(Consistency::Unknown)
+    }
+
+    /// What each graph says that the other does not entail.
+    pub fn diff(
+        &self,
+        a: impl Into<Graph>,
+        b: impl Into<Graph>,
+    ) -> Result<Difference, ReasoningError> {
+        let (a, b): (Graph, Graph) = (a.into(), b.into());
+        Difference::unentailed(self, [&a, &b], [a.clone(), b.clone()])
+    }
+
+    /// The parts of each graph that have no isomorphic copy in the other. The regime plays no part.
+    pub fn diff_up_to_isomorphism(
+        &self,
+        a: impl Into<Graph>,
+        b: impl Into<Graph>,
+    ) -> Result<Difference, Unknown> {
+        entail::isomorphism_difference(&a.into(), &b.into(), self.budget)
+    }
+
+    /// An equivalent subgraph from which no triple can be left out. Under simple entailment it is the
+    /// smallest: the lean graph, which is unique up to isomorphism.
+    pub fn core(&self, graph: impl Into<Graph>) -> Result<Graph, ReasoningError> {
+        entail::core(self, graph.into())
+    }
+
+    /// The graph and all that follows from it, as far as that is legal RDF.
+    pub fn saturate(&self, graph: impl Into<Graph>) -> Result<Graph, ReasoningError> {
+        self.saturate_with(graph, &SaturateOptions::default())
+    }
+
+    /// As [`Reasoner::saturate`], with a choice of which triples to keep.
+    pub fn saturate_with(
+        &self,
+        graph: impl Into<Graph>,
+        options: &SaturateOptions,
+    ) -> Result<Graph, ReasoningError> {
+        let graph: Graph = graph.into();
+        let stated = options.inferred_only.then(|| graph.triples.clone());
+        let model = self.model(graph, None)?;
+        model.finished()?;
+        let mut closure = model.into_graph();
+        stated.inspect(|stated| closure.triples.subtract(stated));
+        if !options.generalized {
+            closure.retain_legal();
+        }
+        Ok(closure)
+    }
+
+    /// A store that is right for the queries of `interest`, and perhaps for no others.
+    #[doc(hidden)]
+    pub fn store(&self, graph: Graph, interest: &Interest) -> Result<Store, ReasoningError> {
+        let patterns = interest.patterns(&graph.terms);
+        let model = self.model(graph, Some(&patterns))?;
+        let (first_invented, finished, classes) =
+            (model.first_invented, model.finished(), model.classes());
+        let recognized = if self.regime.has_rdf_axioms() {
+            self.datatypes.with_strings(true)
+        } else {
+            self.datatypes
+        };
+        Ok(Store::new(
+            model.into_graph(),
+            classes,
+            recognized,
+            first_invented,
+            finished,
+            self.budget,
+        ))
+    }
+
+    /// The settled model of a graph, which must be consistent unless that is ignored.
+    pub(crate) fn model(
+        &self,
+        graph: Graph,
+        patterns: Option<&[TriplePattern]>,
+    ) -> Result<Model<'_>, ReasoningError> {
+        let model = Model::settled_for(self, graph, &[], Purpose::Closure, patterns)?;
+        match model.is_inconsistent() {
+            true => Err(ReasoningError::Inconsistent(model.describe_clashes())),
+            false => Ok(model),
+        }
+    }
+}
+
+/// Which triples of a closure to keep.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct SaturateOptions {
+    /// Leave out the triples of the input.
+    pub inferred_only: bool,
+    /// Keep the triples that are not legal RDF, such as those with a literal as subject.
+    pub generalized: bool,
+}
+
+/// Why there is no closure to work with.
+#[derive(Clone, Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum ReasoningError {
+    /// The graph is inconsistent, so everything follows from it.
+    #[error("the graph is inconsistent")]
+    Inconsistent(Vec<Clash>),
+    /// A budget ran out.
+    #[error(transparent)]
+    Unknown(#[from] Unknown),
+}
