@@ -6,8 +6,8 @@ mod results;
 pub use oxrdf;
 pub use rdfhom_bounds::map;
 pub use rdfhom_draw::{DrawError, DrawOptions, Picture, PictureFormat};
-pub use rdfhom_engine::rules::Allowance;
-pub use rdfhom_engine::{Budget, Unknown};
+pub use rdfhom_engine::materialization::Allowance;
+pub use rdfhom_engine::{Budget, CancellationToken, Unknown};
 pub use rdfhom_exchange as exchange;
 pub use rdfhom_input::{Encoding, Input, InputError, Position};
 pub use rdfhom_query::{Form, QueryError, Row};
@@ -17,9 +17,10 @@ pub use rdfhom_rdf::{
 };
 pub use rdfhom_reasoner::{
     Answer, Answers, Clash, ClashKind, Consistency, ConvertError, Difference, Document, Entailment,
-    Format, Knowledge, Match, Mismatch, Obstacle, Proof, Query, Reader, Reason, Reasoner,
-    ReasoningError, SaturateOptions, Step, Stream, StreamError, UnknownFormat, read_graph,
-    read_knowledge, read_queries,
+    Format, Knowledge, Limits, Match, Mismatch, Obstacle, PreparedQuery, Proof, Query, Reader,
+    Reason, Reasoner, ReasoningError, Rows, SaturateOptions, Snapshot, Solution, Step, Store,
+    StoreError, Stream, StreamError, Triples, UnknownFormat, read_graph, read_knowledge,
+    read_queries,
 };
 pub use rdfhom_translators::{Remark, Signatures, TranslateError, TranslateOptions, Translation};
 pub use results::{ResultsError, ResultsFormat, each_row};

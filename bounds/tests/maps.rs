@@ -232,7 +232,7 @@ fn a_large_target_gives_the_same_maps() {
 
 fn rows(query: &str, data: &Graph) -> BTreeSet<Vec<String>> {
     let store = Arc::new(
-        Reasoner::new(Regime::Simple).store(data.clone(), &Interest::in_everything()).unwrap(),
+        Reasoner::new(Regime::Simple).closure(data.clone(), &Interest::in_everything()).unwrap(),
     );
     let mut rows = BTreeSet::new();
     let mut visit = |row: &[Option<&str>]| {

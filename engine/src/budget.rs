@@ -1,27 +1,47 @@
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
+
+use crate::CancellationToken;
 
 /// How long a computation may run. The default has no limit.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Budget {
-    deadline: Option<Instant>,
+    /// The time that was granted, and when it ends.
+    time: Option<(Duration, Instant)>,
+    /// The flags of the caller's token and of one of our own.
+    cancelled: [Option<&'static AtomicBool>; 2],
 }
 
 impl Budget {
     /// A budget that is never spent.
-    pub const UNLIMITED: Self = Self { deadline: None };
+    pub const UNLIMITED: Self = Self { time: None, cancelled: [None; 2] };
 
     /// A budget that is spent once `time` has passed from now.
     pub fn with_timeout(time: Duration) -> Self {
-        Self { deadline: Instant::now().checked_add(time) }
+        Self { time: Instant::now().checked_add(time).map(|end| (time, end)), ..Self::UNLIMITED }
+    }
+
+    /// A budget of the same length that starts now.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn renewed(self) -> Self {
+        self.time.map_or(Self::UNLIMITED, |(time, _)| Self::with_timeout(time))
+    }
+
+    /// A budget that is also spent once `token` is cancelled. It can watch two tokens, and must
+    /// not be used after they are dropped.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn watching(self, token: &CancellationToken) -> Self {
+        Self { cancelled: [Some(token.flag()), self.cancelled[0]], ..self }
     }
 
     /// Fails once the budget is spent.
     #[doc(hidden)]
     pub fn check(&self) -> Result<(), Spent> {
-        match self.deadline {
-            Some(deadline) if Instant::now() >= deadline => Err(Spent),
-            _ => Ok(()),
-        }
+        let is_late = self.time.is_some_and(|(_, end)| Instant::now() >= end);
+        let is_cancelled = self.cancelled.iter().flatten().any(|flag| flag.load(Ordering::Relaxed));
+        if is_late || is_cancelled { Err(Spent) } else { Ok(()) }
     }
 }
 

@@ -1,4 +1,4 @@
-//! The other sort orders of a table, built on first use.
+//! The other sort orders of a table, built on first use, and only as far as they are used.
 
 use std::ops::Range;
 use std::sync::OnceLock;
@@ -11,48 +11,112 @@ use crate::{Node, sort};
 /// Column numbers, in the order in which an index sorts by them.
 pub(crate) type Columns = SmallVec<[usize; 4]>;
 
-/// A first column with at most this many values, such as that of predicates, gets a directory.
-const LARGEST_DIRECTORY: usize = 1024;
+/// A column with at most this many values, such as that of predicates, gets a directory.
+const LARGEST_DIRECTORY: usize = 4096;
 
-/// An append-only list, which lets threads share indexes without a lock.
-#[derive(Debug, Default)]
-pub(crate) struct Indexes(OnceLock<Box<Link>>);
+/// In a table of this many rows, the first few values that are asked for are found by scanning.
+const LARGE_TABLE: usize = 1 << 15;
 
-#[derive(Debug)]
-struct Link {
-    order: Columns,
-    index: OnceLock<Index>,
-    next: Indexes,
-}
-
-#[derive(Debug)]
-struct Index {
-    cells: Vec<Node>,
-    /// The values of the first column, or nothing if there are too many.
-    directory: Vec<Section>,
-}
-
-/// The rows that share their first node. They have indexes of their own, so that a query sorts only
-/// the predicates that it names.
-#[derive(Debug)]
-struct Section {
-    node: Node,
-    rows: Range<usize>,
-    indexes: Indexes,
-}
+/// About this many scans cost as much as sorting a table.
+const MOST_SCANS: usize = 12;
 
 /// The order of columns in which those that are `fixed` come first.
 #[inline]
 pub(crate) fn fixed_first(arity: usize, fixed: impl Fn(usize) -> bool) -> Columns {
-    let mut order = Columns::new();
-    for wanted in [true, false] {
-        (0..arity).filter(|&column| fixed(column) == wanted).for_each(|column| order.push(column));
-    }
+    let mut order: Columns = (0..arity).filter(|&column| fixed(column)).collect();
+    order.extend((0..arity).filter(|&column| !fixed(column)));
     order
 }
 
+/// An append-only map, which lets threads share its values without a lock.
+#[derive(Debug)]
+struct Cache<K, V>(OnceLock<Box<Link<K, V>>>);
+
+#[derive(Debug)]
+struct Link<K, V> {
+    key: K,
+    value: OnceLock<V>,
+    next: Cache<K, V>,
+}
+
+impl<K, V> Default for Cache<K, V> {
+    fn default() -> Self {
+        Self(OnceLock::new())
+    }
+}
+
+impl<K: PartialEq, V> Cache<K, V> {
+    /// The place for the value of `key`, and how many keys came before it.
+    #[inline]
+    fn slot(&self, is_key: impl Fn(&K) -> bool, key: impl Fn() -> K) -> (&OnceLock<V>, usize) {
+        let mut cache = self;
+        let mut before = 0;
+        loop {
+            let link = cache.0.get_or_init(|| {
+                Box::new(Link { key: key(), value: OnceLock::new(), next: Self::default() })
+            });
+            if is_key(&link.key) {
+                return (&link.value, before);
+            }
+            cache = &link.next;
+            before += 1;
+        }
+    }
+}
+
+/// The same rows in several orders.
+#[derive(Debug, Default)]
+struct Orders(Cache<Columns, Vec<Node>>);
+
+impl Orders {
+    #[inline]
+    fn get(&self, order: &[usize], build: impl FnOnce() -> Vec<Node>) -> &[Node] {
+        self.0.slot(|key| key.iter().eq(order), || order.into()).0.get_or_init(build)
+    }
+
+    /// The rows of `cells` in `order`. They share the node of its first column, which they have
+    /// in front.
+    #[inline]
+    fn of_section<'a>(&'a self, cells: &'a [Node], order: &[usize]) -> &'a [Node] {
+        if order[1..].is_sorted() {
+            return cells;
+        }
+        self.get(order, || {
+            let place = |&column: &usize| match column.cmp(&order[0]) {
+                std::cmp::Ordering::Less => column + 1,
+                std::cmp::Ordering::Equal => 0,
+                std::cmp::Ordering::Greater => column,
+            };
+            sort::reorder(cells, &Columns::from_iter(order.iter().map(place)), 1)
+        })
+    }
+}
+
+/// The rows that share a node in one column. They have indexes of their own, so that a query sorts
+/// only the predicates that it names.
+#[derive(Debug)]
+struct Section {
+    node: Node,
+    rows: Range<usize>,
+    orders: Orders,
+}
+
+/// What is known about the values of one column.
+#[derive(Debug, Default)]
+struct Column {
+    /// A section for each value, or none if there are too many.
+    directory: OnceLock<Vec<Section>>,
+    scanned: Cache<Node, (Vec<Node>, Orders)>,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Indexes {
+    whole: Orders,
+    columns: Cache<usize, Column>,
+}
+
 impl Indexes {
-    /// The sorted rows in `cells`, with their columns in `order`, and those that begin with `prefix`.
+    /// Sorted rows of `cells` with their columns in `order`, and all that begin with `prefix`.
     #[inline]
     pub(crate) fn find<'a>(
         &'a self,
@@ -60,74 +124,79 @@ impl Indexes {
         order: &[usize],
         prefix: impl Iterator<Item = Node> + Clone,
     ) -> (&'a [Node], Range<usize>) {
-        let arity = order.len();
-        if order.is_sorted() {
-            return (cells, starting_with(cells, arity, prefix));
-        }
-        if let Some(first) = prefix.clone().next().filter(|_| order[0] > 0) {
-            let grouping = fixed_first(arity, |column| column == order[0]);
-            let grouped =
-                self.get(&grouping, || Index::new(sort::reorder(cells, &grouping, 0), arity));
-            if !grouped.directory.is_empty() {
-                let Ok(at) = grouped.directory.binary_search_by_key(&first, |section| section.node)
-                else {
-                    return (cells, 0..0);
-                };
-                let Section { rows, indexes, .. } = &grouped.directory[at];
-                let mut cells = &grouped.cells[rows.start * arity..rows.end * arity];
-                if !order[1..].is_sorted() {
-                    let within =
-                        || {
-                            Columns::from_iter(order.iter().filter_map(|column| {
-                                grouping.iter().position(|other| other == column)
-                            }))
-                        };
-                    cells = &indexes
-                        .get(order, || Index {
-                            cells: sort::reorder(cells, &within(), 1),
-                            directory: Vec::new(),
-                        })
-                        .cells;
-                }
-                return (cells, starting_with(cells, arity, prefix));
-            }
-        }
-        let cells = &self.get(order, || Index::new(sort::reorder(cells, order, 0), arity)).cells;
-        (cells, starting_with(cells, arity, prefix))
+        let section = match prefix.clone().next() {
+            Some(node) if !order.is_sorted() => self.section(cells, order, node),
+            _ => None,
+        };
+        let cells = section.unwrap_or_else(|| self.sorted(cells, order));
+        (cells, starting_with(cells, order.len(), prefix))
     }
 
     #[inline]
-    fn get(&self, order: &[usize], build: impl FnOnce() -> Index) -> &Index {
-        let mut indexes = self;
-        loop {
-            let link = indexes.0.get_or_init(|| {
-                Box::new(Link {
-                    order: order.into(),
-                    index: OnceLock::new(),
-                    next: Self::default(),
-                })
-            });
-            if link.order.iter().eq(order) {
-                return link.index.get_or_init(build);
-            }
-            indexes = &link.next;
+    fn sorted<'a>(&'a self, cells: &'a [Node], order: &[usize]) -> &'a [Node] {
+        if order.is_sorted() {
+            cells
+        } else {
+            self.whole.get(order, || sort::reorder(cells, order, 0))
         }
+    }
+
+    /// The rows that have `node` in the first column of `order`, if they are kept apart.
+    fn section<'a>(&'a self, cells: &'a [Node], order: &[usize], node: Node) -> Option<&'a [Node]> {
+        let arity = order.len();
+        let first = order[0];
+        let column = self.columns.slot(|&key| key == first, || first).0;
+        let column = column.get_or_init(Column::default);
+        let grouping = fixed_first(arity, |other| other == first);
+
+        if cells.len() / arity >= LARGE_TABLE && column.directory.get().is_none() {
+            let (slot, scans) = column.scanned.slot(|&key| key == node, || node);
+            if scans < MOST_SCANS {
+                let (cells, orders) =
+                    slot.get_or_init(|| (scan(cells, &grouping, node), Orders::default()));
+                return Some(orders.of_section(cells, order));
+            }
+        }
+
+        let grouped = self.sorted(cells, &grouping);
+        let directory = column.directory.get_or_init(|| directory(grouped, arity));
+        if directory.is_empty() {
+            return None;
+        }
+        let Ok(at) = directory.binary_search_by_key(&node, |section| section.node) else {
+            return Some(&[]);
+        };
+        let Section { rows, orders, .. } = &directory[at];
+        Some(orders.of_section(&grouped[rows.start * arity..rows.end * arity], order))
     }
 }
 
-impl Index {
-    fn new(cells: Vec<Node>, arity: usize) -> Self {
-        let (mut directory, mut start) = (Vec::new(), 0);
-        while let Some(&node) = cells.get(start * arity) {
-            if directory.len() == LARGEST_DIRECTORY {
-                return Self { cells, directory: Vec::new() };
-            }
-            let end = gallop(start..cells.len() / arity, |row| cells[row * arity] == node);
-            directory.push(Section { node, rows: start..end, indexes: Indexes::default() });
-            start = end;
-        }
-        Self { cells, directory }
+/// The rows that have `node` in the first column of `grouping`, in that order.
+fn scan(cells: &[Node], grouping: &[usize], node: Node) -> Vec<Node> {
+    let arity = grouping.len();
+    if grouping[0] == 0 {
+        let rows = starting_with(cells, arity, [node].into_iter());
+        return cells[rows.start * arity..rows.end * arity].to_vec();
     }
+    let mut found = Vec::new();
+    for row in cells.chunks_exact(arity).filter(|row| row[grouping[0]] == node) {
+        found.extend(grouping.iter().map(|&column| row[column]));
+    }
+    found
+}
+
+fn directory(cells: &[Node], arity: usize) -> Vec<Section> {
+    let mut sections = Vec::new();
+    let mut start = 0;
+    while let Some(&node) = cells.get(start * arity) {
+        if sections.len() == LARGEST_DIRECTORY {
+            return Vec::new();
+        }
+        let end = gallop(start..cells.len() / arity, |row| cells[row * arity] == node);
+        sections.push(Section { node, rows: start..end, orders: Orders::default() });
+        start = end;
+    }
+    sections
 }
 
 #[inline]

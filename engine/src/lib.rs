@@ -6,12 +6,14 @@
 
 pub mod bg;
 mod budget;
+mod cancellation;
 mod conflict;
 mod core;
 mod equalities;
 mod groups;
 mod index;
 mod isomorphism;
+pub mod materialization;
 mod pattern;
 mod persistent;
 pub mod rules;
@@ -19,19 +21,26 @@ mod search;
 mod solver;
 mod sort;
 mod table;
+mod target;
+mod tombstones;
 mod unknown;
 
 pub use self::core::{redundant_nodes, rigid_nodes};
 pub use budget::{Budget, Outcome, Spent};
+pub use cancellation::CancellationToken;
 pub use conflict::{Narrowed, narrow};
 pub use equalities::Equalities;
 pub use groups::Groups;
 pub use isomorphism::unpaired_components;
-pub use pattern::{Arg, Atom, Pattern, Target, UNBOUND, Var};
+pub use pattern::{Arg, Atom, Pattern, UNBOUND, Var};
 pub use persistent::{LayeredMap, NodeMap};
 pub use solver::{Assignment, Matching, Problem, SideConstraint, Strategy};
 pub use table::{Selection, Table};
+pub use target::{RowFilter, Target, View};
 pub use unknown::Unknown;
 
 /// A node of a target graph. Nodes are dense numbers; what they stand for is the caller's business.
 pub type Node = u32;
+
+/// One row of a [`Table`].
+pub type Row = smallvec::SmallVec<[Node; 4]>;

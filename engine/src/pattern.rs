@@ -2,7 +2,7 @@ use hashbrown::HashMap;
 use petgraph::unionfind::UnionFind;
 use smallvec::SmallVec;
 
-use crate::{Groups, Node, Table};
+use crate::{Groups, Node};
 
 /// A variable of a [`Pattern`]. Variables are dense numbers, from zero.
 pub type Var = u32;
@@ -213,58 +213,5 @@ impl Pattern {
             part.push(atom.relation, atom.args.iter().map(|&a| a.var().map_or(a, &mut renumber)));
         }
         (part, originals)
-    }
-}
-
-/// The graph to map into: numbered relations, each the union of some tables of one arity.
-#[derive(Clone, Debug, Default)]
-pub struct Target<'a> {
-    relations: Vec<Vec<&'a Table>>,
-}
-
-impl<'a> Target<'a> {
-    /// A target with one relation for each of `tables`, numbered from zero.
-    pub fn new(tables: impl IntoIterator<Item = &'a Table>) -> Self {
-        let mut target = Self::default();
-        for table in tables {
-            target.push([table]);
-        }
-        target
-    }
-
-    /// Adds the union of `tables` as the next relation, and returns its number.
-    pub fn push(&mut self, tables: impl IntoIterator<Item = &'a Table>) -> u32 {
-        self.relations.push(tables.into_iter().filter(|table| !table.is_empty()).collect());
-        self.relations.len() as u32 - 1
-    }
-
-    /// The tables of `relation`. One that the target lacks is empty.
-    pub(crate) fn tables(&self, relation: u32) -> &[&'a Table] {
-        self.relations.get(relation as usize).map_or(&[], |tables| tables)
-    }
-
-    /// Whether `relation` holds `row`.
-    pub fn contains(&self, relation: u32, row: &[Node]) -> bool {
-        self.tables(relation).iter().any(|table| table.contains(row))
-    }
-
-    /// Whether `images` is a homomorphism from `pattern` to this target. There is no search in it.
-    pub fn verifies(&self, pattern: &Pattern, images: &[Node]) -> bool {
-        pattern.atoms().all(|atom| self.contains(atom.relation, &atom.image(images)))
-    }
-
-    /// How many rows agree with the nodes of `atom`.
-    pub(crate) fn cardinality(&self, atom: Atom) -> usize {
-        let order =
-            crate::index::fixed_first(atom.args.len(), |column| atom.args[column].node().is_some());
-        let rows =
-            |table: &&Table| table.index(&order, atom.args.iter().filter_map(|arg| arg.node())).1;
-        self.tables(atom.relation).iter().map(|table| rows(table).len()).sum()
-    }
-
-    /// The rows that agree with the nodes of `atom`. Overlapping tables yield a row again.
-    pub(crate) fn candidates(&self, atom: Atom) -> impl Iterator<Item = crate::Selection<'a>> {
-        let filter: SmallVec<[_; 4]> = atom.args.iter().map(|arg| arg.node()).collect();
-        self.tables(atom.relation).iter().map(move |table| table.select(&filter))
     }
 }

@@ -3,7 +3,10 @@
 //! Nothing here uses rayon: indexes are sorted inside a `OnceLock`, where a stolen task that wants
 //! the same index would deadlock.
 
+use std::cmp::Ordering;
+
 use crate::Node;
+use crate::search::gallop;
 
 /// Calls `$fixed::<N>` for the common arities, whose rows compile to plain arrays.
 macro_rules! by_arity {
@@ -13,6 +16,8 @@ macro_rules! by_arity {
             2 => $fixed::<2>($($argument),*),
             3 => $fixed::<3>($($argument),*),
             4 => $fixed::<4>($($argument),*),
+            5 => $fixed::<5>($($argument),*),
+            6 => $fixed::<6>($($argument),*),
             _ => $other,
         }
     };
@@ -43,6 +48,49 @@ pub(crate) fn merge(arity: usize, cells: &mut Vec<Node>, other: &[Node]) {
         cells.extend_from_slice(other);
         *cells = sort_distinct(arity, std::mem::take(cells));
     })
+}
+
+/// Removes from the sorted rows of `cells` those that `other` has and `counts` accepts.
+pub(crate) fn subtract(
+    arity: usize,
+    cells: &mut Vec<Node>,
+    other: &[Node],
+    counts: &impl Fn(&[Node]) -> bool,
+) {
+    by_arity!(arity, subtract_fixed(cells, other, counts), {
+        subtract_by(arity, cells, other, counts, |a, b| a < b)
+    })
+}
+
+fn subtract_fixed<const N: usize>(
+    cells: &mut Vec<Node>,
+    other: &[Node],
+    counts: &impl Fn(&[Node]) -> bool,
+) {
+    subtract_by(N, cells, other, counts, |a, b| compare::<N>(a, b).is_lt());
+}
+
+#[inline(always)]
+fn subtract_by(
+    arity: usize,
+    cells: &mut Vec<Node>,
+    other: &[Node],
+    counts: &impl Fn(&[Node]) -> bool,
+    is_less: impl Fn(&[Node], &[Node]) -> bool,
+) {
+    let others = other.len() / arity;
+    let other_row = |position: usize| &other[position * arity..][..arity];
+    let mut next = 0;
+    let mut kept = 0;
+    for start in (0..cells.len()).step_by(arity) {
+        let row = &cells[start..][..arity];
+        next = gallop(next..others, |position| is_less(other_row(position), row));
+        if next == others || is_less(row, other_row(next)) || !counts(row) {
+            cells.copy_within(start..start + arity, kept);
+            kept += arity;
+        }
+    }
+    cells.truncate(kept);
 }
 
 fn sort_fixed<const N: usize>(mut cells: Vec<Node>) -> Vec<Node> {
@@ -91,7 +139,7 @@ fn merge_fixed<const N: usize>(cells: &mut Vec<Node>, other: &[Node]) {
     let rows = cells.as_chunks_mut::<N>().0;
     let mut write = rows.len();
     for new in other.as_chunks::<N>().0.iter().rev() {
-        while left > 0 && key(&rows[left - 1]) > key(new) {
+        while left > 0 && compare::<N>(&rows[left - 1], new).is_gt() {
             (left, write) = (left - 1, write - 1);
             rows[write] = rows[left];
         }
@@ -104,14 +152,16 @@ fn merge_fixed<const N: usize>(cells: &mut Vec<Node>, other: &[Node]) {
     cells.drain(left * N..write * N);
 }
 
-/// A row as one integer that compares as the row does.
-#[inline]
-fn key<const N: usize>(row: &[Node; N]) -> u128 {
-    row.iter().fold(0, |key, &node| key << 32 | u128::from(node))
+/// Compares two rows of `N` nodes, the first four of them as one integer.
+#[inline(always)]
+fn compare<const N: usize>(a: &[Node], b: &[Node]) -> Ordering {
+    let key = |nodes: &[Node]| nodes.iter().fold(0, |key, &node| key << 32 | u128::from(node));
+    let front = N.min(4);
+    key(&a[..front]).cmp(&key(&b[..front])).then_with(|| key(&a[front..N]).cmp(&key(&b[front..N])))
 }
 
 fn sort_by_comparing<const N: usize>(rows: &mut [[Node; N]]) {
-    rows.sort_unstable_by_key(key);
+    rows.sort_unstable_by(|a, b| compare::<N>(a, b));
 }
 
 /// A stable sort by one column, or `None` when its values are too sparse for counting to pay.

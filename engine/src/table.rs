@@ -1,10 +1,8 @@
 use std::slice::ChunksExact;
 
-use smallvec::SmallVec;
-
 use crate::index::{Columns, Indexes, fixed_first};
-use crate::search::{gallop, partition_point};
-use crate::{Node, sort};
+use crate::search::partition_point;
+use crate::{Node, Row, sort};
 
 /// The relation nodes of one type: a sorted set of rows, stored flat.
 ///
@@ -35,6 +33,12 @@ impl Table {
     /// The table of `rows`, which may come in any order and with repeats.
     pub fn from_rows<const N: usize>(rows: Vec<[Node; N]>) -> Self {
         Self::from_cells(N, rows.into_flattened())
+    }
+
+    /// The table of rows that are distinct and ascend.
+    pub(crate) fn from_sorted(arity: usize, cells: Vec<Node>) -> Self {
+        debug_assert!(cells.chunks_exact(arity).is_sorted_by(|a, b| a < b));
+        Self { arity, cells, indexes: Indexes::default() }
     }
 
     /// The number of columns.
@@ -73,6 +77,11 @@ impl Table {
     }
 
     /// The cells of the rows, in ascending order.
+    pub fn cells(&self) -> &[Node] {
+        &self.cells
+    }
+
+    /// The cells of the rows, in ascending order.
     pub fn into_cells(self) -> Vec<Node> {
         self.cells
     }
@@ -103,11 +112,17 @@ impl Table {
 
     /// Removes the rows that `other` has.
     pub fn subtract(&mut self, other: &Table) {
-        let mut next = 0;
-        self.retain(|row| {
-            next = gallop(next..other.len(), |position| other.row(position) < row);
-            next == other.len() || other.row(next) != row
-        });
+        self.subtract_where(other, |_| true);
+    }
+
+    /// Removes the rows that `other` has and `counts` accepts.
+    pub(crate) fn subtract_where(&mut self, other: &Table, counts: impl Fn(&[Node]) -> bool) {
+        assert_eq!(self.arity, other.arity, "the arity must match");
+        let before = self.cells.len();
+        sort::subtract(self.arity, &mut self.cells, &other.cells, &counts);
+        if self.cells.len() < before {
+            self.indexes = Indexes::default();
+        }
     }
 
     /// Keeps the rows that `keep` accepts, asking in ascending order.
@@ -169,11 +184,11 @@ pub struct Selection<'a> {
 }
 
 impl Iterator for Selection<'_> {
-    type Item = SmallVec<[Node; 4]>;
+    type Item = Row;
 
     fn next(&mut self) -> Option<Self::Item> {
         let indexed = self.rows.next()?;
-        let mut row = SmallVec::from_slice(indexed);
+        let mut row = Row::from_slice(indexed);
         for (&column, &node) in self.order.iter().zip(indexed) {
             row[column] = node;
         }

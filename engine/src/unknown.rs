@@ -13,6 +13,9 @@ pub enum Unknown {
     /// The allowance for rules that invent nodes. The rule of this name kept firing.
     #[error("the rule {0} kept inventing nodes, and was stopped")]
     EndlessRule(String),
+    /// The call's [`CancellationToken`](crate::CancellationToken) was cancelled.
+    #[error("the call was cancelled")]
+    Cancelled,
 }
 
 impl From<Spent> for Unknown {

@@ -1,4 +1,4 @@
-//! The store as spareval sees it: a dataset, and a service that hands joins to the solver.
+//! The closure as spareval sees it: a dataset, and a service that hands joins to the solver.
 
 use std::hash::{Hash, Hasher};
 use std::ops::ControlFlow;
@@ -12,13 +12,13 @@ use spareval::{
 };
 use spargebra::algebra::GraphPattern;
 
-use crate::Store;
+use crate::Closure;
 use crate::bgp::Bgp;
 
 /// A term as a query holds it. Two are equal, and so join, when they mean one value.
 #[derive(Clone, Debug)]
 pub struct Value {
-    /// The first term of the store with this meaning, or `UNBOUND` if there is none.
+    /// The term of the closure that stands for this meaning, or `UNBOUND` if there is none.
     meaning: Node,
     spelling: Spelling,
 }
@@ -49,7 +49,7 @@ impl Hash for Value {
     }
 }
 
-impl<'a> QueryableDataset<'a> for &'a Store {
+impl<'a> QueryableDataset<'a> for &'a Closure {
     type InternalTerm = Value;
     type Error = Spent;
 
@@ -60,23 +60,14 @@ impl<'a> QueryableDataset<'a> for &'a Store {
         object: Option<&Value>,
         graph_name: Option<Option<&Value>>,
     ) -> impl Iterator<Item = Result<InternalQuad<Value>, Spent>> + use<'a> {
-        let store: &'a Store = self;
-        let [subject, predicate, object] =
-            [subject, predicate, object].map(|value| value.map(|value| value.meaning));
-        let spellings = match (graph_name, object) {
-            (Some(None), Some(object)) => store.spellings.of(&object).len(),
-            (Some(None), None) => 1,
-            _ => 0,
+        let closure: &'a Closure = self;
+        let filter = [subject, predicate, object].map(|value| value.map(|value| value.meaning));
+        let can_match = matches!(graph_name, Some(None)) && !filter.contains(&Some(UNBOUND));
+        let rows = can_match.then(|| closure.select(filter)).into_iter().flatten();
+        let value = |node| Value {
+            meaning: closure.spellings().representative(node),
+            spelling: Spelling::Stored(node),
         };
-        let rows = (0..spellings).flat_map(move |spelling| {
-            store.graph.triples.select(&[
-                subject,
-                predicate,
-                object.map(|object| store.spellings.of(&object)[spelling]),
-            ])
-        });
-        let value =
-            |node| Value { meaning: store.spellings.first(node), spelling: Spelling::Stored(node) };
         let quads = rows.map(move |row| {
             Ok(InternalQuad {
                 subject: value(row[0]),
@@ -89,23 +80,25 @@ impl<'a> QueryableDataset<'a> for &'a Store {
     }
 
     fn internalize_term(&self, term: Term) -> Result<Value, Spent> {
-        let matching = self.spellings.matching(&self.graph.terms, &term.to_string());
+        let matching = self.matching(&term.to_string());
         Ok(Value {
-            meaning: matching.first().copied().unwrap_or(UNBOUND),
+            meaning: matching
+                .first()
+                .map_or(UNBOUND, |&node| self.spellings().representative(node)),
             spelling: Spelling::Computed(Arc::new(term)),
         })
     }
 
     fn externalize_term(&self, value: Value) -> Result<Term, Spent> {
         Ok(match value.spelling {
-            Spelling::Stored(node) => self.graph.terms.term(node),
+            Spelling::Stored(node) => self.terms().term(node),
             Spelling::Computed(term) => Arc::unwrap_or_clone(term),
         })
     }
 }
 
 /// Answers a basic graph pattern. spareval has no other hook for a join.
-pub(crate) struct Solver(pub Arc<Store>);
+pub(crate) struct Solver(pub Arc<Closure>);
 
 const ROWS_PER_BATCH: usize = 256;
 
@@ -124,13 +117,13 @@ impl ServiceHandler for Solver {
         };
         let (variables, vars): (Vec<Variable>, Vec<_>) = bgp.variables().unzip();
         // The solver pushes rows and spareval pulls them, so a thread stands between the two.
-        let (store, (sender, receiver)) = (self.0.clone(), mpsc::sync_channel(4));
+        let (closure, (sender, receiver)) = (self.0.clone(), mpsc::sync_channel(4));
         std::thread::spawn(move || {
             let mut batch = Vec::new();
-            let result = store.for_each_match(&bgp.terms, &bgp.pattern, &bgp.all(), |images| {
+            let result = closure.for_each_match(&bgp.terms, &bgp.pattern, &bgp.all(), |images| {
                 batch.push(Ok(vars
                     .iter()
-                    .map(|&var| Some(store.graph.terms.term(images[var as usize])))
+                    .map(|&var| Some(closure.terms().term(images[var as usize])))
                     .collect()));
                 let is_abandoned = batch.len() == ROWS_PER_BATCH
                     && sender.send(std::mem::take(&mut batch)).is_err();

@@ -15,7 +15,7 @@ use crate::algebra::{empty_path, walk};
 use crate::bgp::Bgp;
 use crate::dataset::Solver;
 use crate::sparql::pattern_mut;
-use crate::{Sparql, Store};
+use crate::{Closure, Sparql};
 
 const SOLVER: &str = "urn:rdfhom:solver";
 
@@ -89,7 +89,7 @@ impl Conjunctive {
 
     fn run(
         &self,
-        store: &Store,
+        closure: &Closure,
         visit: &mut dyn FnMut(Row) -> ControlFlow<()>,
     ) -> Result<(), Unknown> {
         let answer = if self.distinct {
@@ -102,11 +102,11 @@ impl Conjunctive {
         if self.limit == 0 {
             return Ok(());
         }
-        Ok(store.for_each_match(&self.bgp.terms, &self.bgp.pattern, &answer, |images| {
+        Ok(closure.for_each_match(&self.bgp.terms, &self.bgp.pattern, &answer, |images| {
             seen += 1;
             if seen > self.offset {
                 for (cell, var) in row.iter_mut().zip(&self.columns) {
-                    *cell = var.map(|var| store.graph.terms.text(images[var as usize]));
+                    *cell = var.map(|var| closure.terms().text(images[var as usize]));
                 }
                 visit(&row)?;
             }
@@ -119,19 +119,19 @@ impl Sparql {
     /// Shows `visit` each row until it breaks. A yes is one row with no columns, and a graph has three.
     pub fn for_each_row(
         &self,
-        store: &Arc<Store>,
+        closure: &Arc<Closure>,
         visit: &mut dyn FnMut(Row) -> ControlFlow<()>,
     ) -> Result<(), QueryError> {
         if let Some(conjunctive) = Conjunctive::new(&self.query) {
-            return Ok(conjunctive.run(store, visit)?);
+            return Ok(conjunctive.run(closure, visit)?);
         }
         // With OPTIONAL, MINUS or an aggregate, an answer from part of the closure could be wrong.
-        store.finished()?;
-        let query = self.with_solver(store);
+        closure.finished()?;
+        let query = self.with_solver(closure);
         let evaluator = QueryEvaluator::new()
-            .with_service_handler(NamedNode::new_unchecked(SOLVER), Solver(store.clone()));
+            .with_service_handler(NamedNode::new_unchecked(SOLVER), Solver(closure.clone()));
         let rows: Box<dyn Iterator<Item = Result<Vec<Option<Term>>, _>>> =
-            match evaluator.prepare(&query).execute(&**store)? {
+            match evaluator.prepare(&query).execute(&**closure)? {
                 QueryResults::Boolean(holds) => Box::new(holds.then(|| Ok(Vec::new())).into_iter()),
                 QueryResults::Solutions(solutions) => {
                     Box::new(solutions.map(|solution| Ok(solution?.values().to_vec())))
@@ -140,10 +140,10 @@ impl Sparql {
                     t.map(|t| [t.subject.into(), t.predicate.into(), t.object].map(Some).into())
                 })),
             };
-        let mut labels = Labels { terms: &store.graph.terms, made: HashMap::new() };
+        let mut labels = Labels { terms: closure.terms(), made: HashMap::new() };
         let columns = self.variables().len();
         for row in rows {
-            store.budget.check().map_err(Unknown::from)?;
+            closure.budget.check().map_err(Unknown::from)?;
             let mut texts: Vec<Option<String>> = row?
                 .into_iter()
                 .map(|term| term.map(|term| labels.relabel(term).to_string()))
@@ -157,9 +157,9 @@ impl Sparql {
     }
 
     /// The first `limit` triples of a `CONSTRUCT` or `DESCRIBE` query.
-    pub fn graph(&self, store: &Arc<Store>, limit: usize) -> Result<Graph, QueryError> {
+    pub fn graph(&self, closure: &Arc<Closure>, limit: usize) -> Result<Graph, QueryError> {
         let (mut terms, mut cells) = (Dictionary::default(), Vec::new());
-        self.for_each_row(store, &mut |row| {
+        self.for_each_row(closure, &mut |row| {
             if cells.len() / 3 == limit {
                 return ControlFlow::Break(());
             }
@@ -168,11 +168,11 @@ impl Sparql {
             );
             ControlFlow::Continue(())
         })?;
-        Ok(Graph::from_parts(terms, Table::from_cells(3, cells), store.graph.prefixes.clone()))
+        Ok(Graph::from_parts(terms, Table::from_cells(3, cells), closure.parts.prefixes.clone()))
     }
 
     /// The query, with the solver put on each join that is evaluated once.
-    fn with_solver(&self, store: &Store) -> Query {
+    fn with_solver(&self, closure: &Closure) -> Query {
         let mut query = self.query.clone();
         // The parser ties the steps of a path to their neighbours through blank nodes.
         let mut tied = Vec::new();
@@ -186,7 +186,7 @@ impl Sparql {
             }
         });
         walk(pattern_mut(&mut query), true, &mut |pattern, once| {
-            if let Some(solutions) = empty_path(pattern, |term| store.has_vertex(term)) {
+            if let Some(solutions) = empty_path(pattern, |term| closure.has_vertex(term)) {
                 *pattern = solutions;
             }
             let GraphPattern::Bgp { patterns } = pattern else { return };

@@ -1,4 +1,4 @@
-//! What some queries can see of a closure, so that a store need not hold the rest.
+//! What some queries can see of a closure, so that a closure need not hold the rest.
 
 use rdfhom_engine::{Node, Pattern};
 use rdfhom_rdf::Dictionary;

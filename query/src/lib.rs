@@ -2,19 +2,19 @@
 
 mod algebra;
 mod bgp;
+mod closure;
 mod dataset;
 mod evaluate;
 mod interest;
+mod matching;
 mod rename;
 mod sparql;
-mod spellings;
-mod store;
 mod witness;
 
+pub use self::closure::{Closure, Parts};
 pub use self::evaluate::{QueryError, Row};
 pub use self::interest::Interest;
 pub use self::sparql::{Form, Sparql};
-pub use self::store::Store;
 pub use self::witness::Witness;
 
 /// Among `known` IRIs, the one that `iri` is likeliest to be a slip for.

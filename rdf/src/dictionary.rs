@@ -1,26 +1,33 @@
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use oxrdf::{NamedNode, NamedOrBlankNode, Term, TermRef};
 use rdfhom_engine::{Node, Table};
 
 use crate::interner::Interner;
+use crate::segment::Segment;
 use crate::term::triple_term_parts;
 use crate::{Kind, LiteralText, parse_canonical, vocab};
 
 /// Numbers RDF terms densely, in order of arrival. Each is kept as canonical N-Triples text.
 #[derive(Clone, Debug)]
 pub struct Dictionary {
-    texts: Interner,
-    kinds: Vec<Kind>,
+    /// The older terms, which copies share. The segments fall in size, so that they are few.
+    shared: Vec<Arc<Segment>>,
+    own: Segment,
     /// The parts of each triple term. They always have smaller numbers than the whole.
-    triple_terms: BTreeMap<Node, [Node; 3]>,
+    triple_terms: Arc<BTreeMap<Node, [Node; 3]>>,
     minted: u64,
 }
 
 impl Default for Dictionary {
     fn default() -> Self {
-        let texts = Interner::with_capacity(64, 4096);
-        let mut terms = Self { texts, kinds: Vec::new(), triple_terms: BTreeMap::new(), minted: 0 };
+        let mut terms = Self {
+            shared: Vec::new(),
+            own: Segment::new(0),
+            triple_terms: Arc::default(),
+            minted: 0,
+        };
         for (namespace, local) in vocab::TERMS {
             terms.intern_iri(&format!("{namespace}{local}"));
         }
@@ -32,7 +39,36 @@ impl Dictionary {
     /// One more than the largest number in use. The terms of [`vocab`] are always present.
     #[expect(clippy::len_without_is_empty)]
     pub fn len(&self) -> usize {
-        self.kinds.len()
+        self.own.end() as usize
+    }
+
+    /// Makes copies of the dictionary as it is now cost next to nothing.
+    pub fn share(&mut self) {
+        if self.own.len() == 0 {
+            return;
+        }
+        let next = Segment::new(self.own.end());
+        let mut segment = std::mem::replace(&mut self.own, next);
+        while let Some(earlier) = self.shared.pop_if(|earlier| earlier.len() <= 2 * segment.len()) {
+            let mut earlier = Arc::unwrap_or_clone(earlier);
+            earlier.append(&segment);
+            segment = earlier;
+        }
+        self.shared.push(Arc::new(segment));
+    }
+
+    #[inline]
+    fn segment(&self, node: Node) -> &Segment {
+        if node >= self.own.first {
+            return &self.own;
+        }
+        self.shared.iter().find(|segment| node < segment.end()).map_or(&self.own, |segment| segment)
+    }
+
+    #[inline]
+    fn find(&self, hash: u32, text: &str) -> Option<Node> {
+        let shared = self.shared.iter().find_map(|segment| segment.find(hash, text));
+        shared.or_else(|| self.own.find(hash, text))
     }
 
     /// Every number in use.
@@ -43,19 +79,19 @@ impl Dictionary {
     /// The term in N-Triples syntax.
     #[inline]
     pub fn text(&self, node: Node) -> &str {
-        self.texts.text(node)
+        self.segment(node).text(node)
     }
 
     /// The same as bytes.
     #[inline]
     pub fn bytes(&self, node: Node) -> &[u8] {
-        self.texts.bytes(node)
+        self.segment(node).bytes(node)
     }
 
     /// The kind of the term.
     #[inline]
     pub fn kind(&self, node: Node) -> Kind {
-        self.kinds[node as usize]
+        self.segment(node).kind(node)
     }
 
     /// The IRI, if the term is one.
@@ -110,7 +146,7 @@ impl Dictionary {
 
     /// The number of the term that `text` spells in canonical N-Triples.
     pub fn get(&self, text: &str) -> Option<Node> {
-        self.texts.find(Interner::hash(text.as_bytes()), text.as_bytes())
+        self.find(Interner::hash(text.as_bytes()), text)
     }
 
     /// The number of an IRI.
@@ -132,17 +168,21 @@ impl Dictionary {
     pub fn intern_text(&mut self, text: &str) -> Node {
         let parts = triple_term_parts(text).map(|parts| parts.map(|part| self.intern_text(part)));
         let node = self.intern_hashed(Interner::hash(text.as_bytes()), text);
-        self.triple_terms.extend(parts.map(|parts| (node, parts)));
+        if let Some(parts) = parts {
+            self.note_parts(node, parts);
+        }
         node
     }
 
     #[inline]
     pub(crate) fn intern_hashed(&mut self, hash: u32, text: &str) -> Node {
-        let node = self.texts.intern(hash, text);
-        if node as usize == self.kinds.len() {
-            self.kinds.push(Kind::of(text));
+        self.find(hash, text).unwrap_or_else(|| self.own.push(hash, text))
+    }
+
+    fn note_parts(&mut self, node: Node, parts: [Node; 3]) {
+        if !self.triple_terms.contains_key(&node) {
+            Arc::make_mut(&mut self.triple_terms).insert(node, parts);
         }
-        node
     }
 
     /// Numbers the triple term with these parts, which must make a legal triple.
@@ -150,7 +190,7 @@ impl Dictionary {
         let [subject, predicate, object] = parts.map(|part| self.text(part));
         let text = format!("<<( {subject} {predicate} {object} )>>");
         let node = self.intern_hashed(Interner::hash(text.as_bytes()), &text);
-        self.triple_terms.insert(node, parts);
+        self.note_parts(node, parts);
         node
     }
 

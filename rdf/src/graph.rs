@@ -4,7 +4,7 @@ use rayon::prelude::*;
 use rdfhom_engine::{Node, Table};
 
 use crate::rules::Rules;
-use crate::{Dictionary, GeneralizedTriple, Prefixes, vocab};
+use crate::{BlankScope, Dictionary, GeneralizedTriple, Kind, Prefixes, Sources, vocab};
 
 /// An RDF graph: a set of generalized triples over a dictionary of terms.
 ///
@@ -20,8 +20,8 @@ pub struct Graph {
     pub prefixes: Prefixes,
     /// The rules that came with the triples.
     pub(crate) rules: Option<Box<Rules>>,
-    /// The name and the triples of each input, if they were kept for proofs.
-    pub(crate) sources: Vec<(String, Table)>,
+    #[doc(hidden)]
+    pub sources: Sources,
 }
 
 impl Default for Graph {
@@ -94,7 +94,7 @@ impl Graph {
 #[doc(hidden)]
 impl Graph {
     pub fn from_parts(terms: Dictionary, triples: Table, prefixes: Prefixes) -> Self {
-        Self { terms, triples, prefixes, rules: None, sources: Vec::new() }
+        Self { terms, triples, prefixes, rules: None, sources: Sources::default() }
     }
 
     pub fn rules(&self) -> Option<&Rules> {
@@ -109,6 +109,51 @@ impl Graph {
         if !rules.is_empty() || rules.unique_names {
             self.rules.get_or_insert_default().extend(rules);
         }
+    }
+
+    /// Adds all of `other`. A blank node is the one of the same label.
+    pub fn absorb(&mut self, other: &Self) {
+        let triples = other.export(&mut self.terms, &mut self.sources);
+        self.triples.merge(&triples);
+        self.prefixes = self.prefixes.merged(&other.prefixes);
+        if let Some(rules) = other.rules() {
+            self.add_rules(rules);
+        }
+    }
+
+    /// The graph with another label for each blank node whose own is in use among `others`.
+    #[must_use]
+    pub fn apart_from(self, others: &Dictionary) -> Self {
+        let is_taken = |node| {
+            self.terms.kind(node) == Kind::Blank && others.get(self.terms.text(node)).is_some()
+        };
+        if !self.terms.nodes().any(is_taken) {
+            return self;
+        }
+        let mut terms = others.clone();
+        let mut scope = BlankScope::new(&terms);
+        let numbers: Vec<Node> = self
+            .terms
+            .nodes()
+            .map(|node| scope.intern_text(&mut terms, self.terms.text(node)))
+            .collect();
+        let renumber = |triple: [Node; 3]| triple.map(|node| numbers[node as usize]);
+        let mut sources = Sources::default();
+        sources.import(&self.sources, &self.triples, |triple| Some(renumber(triple)));
+        let triples = Table::from_rows(self.rows().iter().copied().map(renumber).collect());
+        Self { terms, triples, sources, ..self }
+    }
+
+    /// The triples as `terms` numbers them. Their inputs are added to `sources`.
+    pub fn export(&self, terms: &mut Dictionary, sources: &mut Sources) -> Table {
+        let mut numbers = vec![0; self.terms.len()];
+        for node in self.terms.used_in(self.triples.cells()) {
+            numbers[node as usize] = terms.import(&self.terms, node);
+        }
+        let renumber = |triple: [Node; 3]| triple.map(|node| numbers[node as usize]);
+        let if_here = |triple: [Node; 3]| self.triples.contains(&triple).then(|| renumber(triple));
+        sources.import(&self.sources, &self.triples, if_here);
+        Table::from_rows(self.rows().iter().copied().map(renumber).collect())
     }
 
     pub fn into_parts(self) -> (Dictionary, Table, Prefixes) {
@@ -133,15 +178,6 @@ impl Graph {
         Self::from_parts(self.terms.clone(), Table::from_rows(triples), self.prefixes.clone())
     }
 
-    /// Says that all triples come from the input called `name`.
-    pub fn set_source(&mut self, name: &str) {
-        self.sources = vec![(name.into(), self.triples.clone())];
-    }
-
-    pub fn source_of(&self, triple: [Node; 3]) -> Option<&str> {
-        self.sources.iter().find(|(_, triples)| triples.contains(&triple)).map(|(name, _)| &**name)
-    }
-
     /// Drops the triples that are not legal RDF.
     pub fn retain_legal(&mut self) {
         self.triples.retain(|row| self.terms.is_legal([row[0], row[1], row[2]]));
@@ -155,7 +191,12 @@ impl Graph {
         let (mut terms, mut numbers) = (Dictionary::default(), vec![0; self.terms.len()]);
         nodes.into_iter().for_each(|node| numbers[node as usize] = terms.import(&self.terms, node));
         let cells = self.triples.into_cells().into_iter().map(|node| numbers[node as usize]);
-        Self { terms, triples: Table::from_cells(3, cells.collect()), sources: Vec::new(), ..self }
+        Self {
+            terms,
+            triples: Table::from_cells(3, cells.collect()),
+            sources: Sources::default(),
+            ..self
+        }
     }
 
     /// For each term, whether it stands in a triple or in a triple term that does.

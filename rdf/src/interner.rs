@@ -63,11 +63,6 @@ impl Interner {
         self.table.insert_unique(widen(hash), (hash, number), |&(hash, _)| widen(hash));
         number
     }
-
-    #[inline]
-    pub(crate) fn intern(&mut self, hash: u32, text: &str) -> u32 {
-        self.find(hash, text.as_bytes()).unwrap_or_else(|| self.push(hash, text))
-    }
 }
 
 /// The table takes a bucket from the low bits of a hash, and a tag from the high ones.

@@ -1,22 +1,29 @@
 //! Entailment, consistency, proofs, differences, cores and queries, on RDF and on conceptual graphs.
 
+mod clash;
 mod closure;
 mod entail;
 mod format;
 mod knowledge;
+mod model;
+mod proof;
 mod read;
 mod read_queries;
 mod reasoner;
-mod termination;
+mod store;
+mod stream;
+mod verdict;
 mod write;
 
-pub use entail::{
-    Clash, ClashKind, Consistency, Difference, Entailment, Match, Mismatch, Obstacle, Proof,
-    Reason, Step, Stream, StreamError,
-};
+pub use clash::{Clash, ClashKind};
+pub use entail::Difference;
 pub use format::{Format, UnknownFormat};
 pub use knowledge::{Answer, Answers, Knowledge, Query};
+pub use proof::{Proof, Reason, Step};
 pub use read::{Reader, read_graph, read_knowledge};
 pub use read_queries::read_queries;
 pub use reasoner::{Reasoner, ReasoningError, SaturateOptions};
+pub use store::{Limits, PreparedQuery, Rows, Snapshot, Solution, Store, StoreError, Triples};
+pub use stream::{Stream, StreamError};
+pub use verdict::{Consistency, Entailment, Match, Mismatch, Obstacle};
 pub use write::{ConvertError, Document};

@@ -1,10 +1,11 @@
-use rdfhom_engine::rules::Allowance;
+use rdfhom_engine::materialization::Allowance;
 use rdfhom_engine::{Budget, Unknown};
-use rdfhom_query::{Interest, Store};
-use rdfhom_rdf::rules::TriplePattern;
+use rdfhom_query::{Closure, Interest};
 use rdfhom_rdf::{Datatypes, Graph, Regime};
 
-use crate::entail::{self, Clash, Consistency, Difference, Entailment, Model, Purpose};
+use crate::entail::{self, Difference};
+use crate::model::{Goal, Model};
+use crate::{Clash, Consistency, Entailment};
 
 /// Decides entailment and consistency, and computes closures, under one regime.
 ///
@@ -165,9 +166,9 @@ impl Reasoner {
     ) -> Result<Graph, ReasoningError> {
         let graph: Graph = graph.into();
         let stated = options.inferred_only.then(|| graph.triples.clone());
-        let model = self.model(graph, None)?;
+        let model = self.model(graph, Goal::default())?;
         model.finished()?;
-        let mut closure = model.into_graph();
+        let mut closure = model.into_graph()?;
         stated.inspect(|stated| closure.triples.subtract(stated));
         if !options.generalized {
             closure.retain_legal();
@@ -175,38 +176,22 @@ impl Reasoner {
         Ok(closure)
     }
 
-    /// A store that is right for the queries of `interest`, and perhaps for no others.
+    /// A closure that is right for the queries of `interest`, and perhaps for no others.
     #[doc(hidden)]
-    pub fn store(&self, graph: Graph, interest: &Interest) -> Result<Store, ReasoningError> {
-        let patterns = interest.patterns(&graph.terms);
-        let model = self.model(graph, Some(&patterns))?;
-        let (first_invented, finished, classes) =
-            (model.first_invented, model.finished(), model.classes());
-        let recognized = if self.regime.has_rdf_axioms() {
-            self.datatypes.with_strings(true)
-        } else {
-            self.datatypes
-        };
-        Ok(Store::new(
-            model.into_graph(),
-            classes,
-            recognized,
-            first_invented,
-            finished,
-            self.budget,
-        ))
+    pub fn closure(&self, graph: Graph, interest: &Interest) -> Result<Closure, ReasoningError> {
+        let goal =
+            Goal { patterns: Some(&|terms| Some(interest.patterns(terms))), ..Goal::default() };
+        Ok(Closure::compact(self.model(graph, goal)?.into_parts()).with_budget(self.budget))
     }
 
     /// The settled model of a graph, which must be consistent unless that is ignored.
-    pub(crate) fn model(
-        &self,
-        graph: Graph,
-        patterns: Option<&[TriplePattern]>,
-    ) -> Result<Model<'_>, ReasoningError> {
-        let model = Model::settled_for(self, graph, &[], Purpose::Closure, patterns)?;
-        match model.is_inconsistent() {
-            true => Err(ReasoningError::Inconsistent(model.describe_clashes())),
-            false => Ok(model),
+    pub(crate) fn model(&self, graph: Graph, goal: Goal) -> Result<Model, ReasoningError> {
+        let model = Model::open(self, graph, goal)?;
+        let conflicts = model.conflicts()?;
+        if conflicts.is_empty() {
+            Ok(model)
+        } else {
+            Err(ReasoningError::Inconsistent(model.describe(&conflicts)?))
         }
     }
 }

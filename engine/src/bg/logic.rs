@@ -1,7 +1,7 @@
 //! Graphs and rules as patterns for the solver: the logical reading Φ.
 //!
 //! All types of one arity share a relation whose first column is the type, and concept types count as
-//! unary. So a type order is one rule for each arity, however many types there are.
+//! unary.
 
 use super::{Graph, Rule, Vocabulary};
 use crate::{Arg, Node, Pattern, rules};
@@ -11,7 +11,7 @@ pub const SAME: u32 = 0;
 
 /// The relation that holds the facts of one arity, each after its type.
 pub const fn facts(arity: usize) -> u32 {
-    2 + arity as u32
+    arity as u32
 }
 
 /// The node that stands for each name of a vocabulary. Two vocabularies meet where these agree.

@@ -8,13 +8,15 @@ mod graph;
 mod logic;
 mod merge;
 mod notes;
+mod saturation;
 mod validity;
 mod vocabulary;
 
-pub use self::base::{Base, Saturation};
+pub use self::base::Base;
 pub use self::graph::{Concept, Graph, KnowledgeBase, Query, Relation, Rule};
 pub use self::logic::{Numbering, SAME, facts};
 pub use self::merge::Renumbering;
 pub use self::notes::Notes;
+pub use self::saturation::Saturation;
 pub use self::validity::Misfit;
 pub use self::vocabulary::{Conjunction, Individual, Type, Vocabulary, strata};

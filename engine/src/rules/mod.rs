@@ -1,11 +1,7 @@
-//! Existential rules, whose matching is the solver's.
+//! Existential rules, and what can be told of them without any facts.
 
-mod chase;
-mod program;
-mod relation;
 mod rule;
 mod termination;
 
-pub use self::chase::{Allowance, Chase, Observer, Stop};
-pub use self::rule::Rule;
-pub use self::termination::recursive_invention;
+pub use self::rule::{Key, Rule};
+pub use self::termination::Flow;

@@ -1,8 +1,10 @@
-use std::ops::{ControlFlow, Range};
+use std::ops::Range;
 
-use crate::{Arg, Budget, Node, Pattern, Problem, Spent, Target, Var};
+use crate::{Arg, Node, Pattern, Var};
 
-const MATCHES_SHOWN: usize = 100;
+/// What an atom is an instance of, such as a relation, a property and a class. Two atoms with
+/// different keys have no image in common.
+pub type Key = [Node; 3];
 
 /// An existential rule: wherever the body matches, so must the head.
 ///
@@ -26,6 +28,11 @@ impl Rule {
         self.body.variables() as Var..self.head.variables() as Var
     }
 
+    /// Whether it has no head and no equality, which makes it a negative constraint.
+    pub fn is_constraint(&self) -> bool {
+        self.head.is_empty() && self.equalities.is_empty()
+    }
+
     /// The variables that the body hands to the head or to an equality, ascending.
     pub fn frontier(&self) -> Vec<Var> {
         let equated = self.equalities.iter().flatten().filter_map(|arg| arg.var());
@@ -47,42 +54,5 @@ impl Rule {
             head: self.head.map_nodes(&replace),
             equalities: self.equalities.iter().map(|pair| pair.map(side)).collect(),
         }
-    }
-
-    /// The first matches of the body in `target`: enough to show that a negative constraint fails.
-    pub fn matches(&self, target: &Target, budget: Budget) -> Result<Vec<Vec<Node>>, Spent> {
-        let mut matches = Vec::new();
-        Problem::new(&self.body, target).with_budget(budget).for_each(|images| {
-            matches.push(images.to_vec());
-            if matches.len() < MATCHES_SHOWN {
-                ControlFlow::Continue(())
-            } else {
-                ControlFlow::Break(())
-            }
-        })?;
-        Ok(matches)
-    }
-
-    /// The matches of the body in `target` that do not extend to the head.
-    pub fn violations(&self, target: &Target, budget: Budget) -> Result<Vec<Vec<Node>>, Spent> {
-        let (frontier, mut matches) = (self.frontier(), Vec::new());
-        Problem::new(&self.body, target).with_budget(budget).for_each_distinct(
-            &frontier,
-            |images| {
-                matches.push(images.to_vec());
-                ControlFlow::Continue(())
-            },
-        )?;
-        let mut violations = Vec::new();
-        for images in matches {
-            let pinned = frontier.iter().filter(|&&var| (var as usize) < self.head.variables());
-            let head = Problem::new(&self.head, target).with_budget(budget);
-            let head = pinned.fold(head, |head, &var| head.with_pin(var, images[var as usize]));
-            let differs = self.equalities.iter().any(|[a, b]| a.image(&images) != b.image(&images));
-            if differs || head.find().decided()?.is_none() {
-                violations.push(images);
-            }
-        }
-        Ok(violations)
     }
 }

@@ -1,54 +1,102 @@
 //! Weak acyclicity (Fagin, Kolaitis, Miller and Popa), which guarantees that a chase ends.
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 use petgraph::graph::{DiGraph, NodeIndex};
+use petgraph::visit::{Dfs, Reversed, Walker};
 
-use super::Rule;
-use crate::{Atom, Var};
+use super::rule::{Key, Rule};
+use crate::{Arg, Atom, Node};
 
-/// The position of an existential rule whose invented nodes can make it fire again, if there is one.
-///
-/// `predicate` says what an atom is an instance of. Two atoms with different predicates must have no
-/// image in common, so a caller that keeps many predicates in one relation can tell them apart here.
-pub fn recursive_invention<P: Eq + std::hash::Hash>(
-    rules: &[Rule],
-    predicate: impl Fn(Atom) -> P,
-) -> Option<usize> {
-    // The vertices are positions, and the variables of each rule through which values flow.
-    let mut graph: DiGraph<(), ()> = DiGraph::new();
-    let mut positions: HashMap<(P, usize), NodeIndex> = HashMap::new();
-    let mut inventions = Vec::new();
-    for (number, rule) in rules.iter().enumerate() {
-        let variables = rule.body.variables().max(rule.head.variables());
-        let vertices: Vec<_> = (0..variables).map(|_| graph.add_node(())).collect();
-        let vertex = |var: Var| vertices[var as usize];
-        for (pattern, is_head) in [(&rule.body, false), (&rule.head, true)] {
-            for atom in pattern.atoms() {
-                for (column, var) in
-                    atom.args.iter().enumerate().filter_map(|(c, arg)| Some((c, arg.var()?)))
-                {
-                    let position = *positions
-                        .entry((predicate(atom), column))
-                        .or_insert_with(|| graph.add_node(()));
-                    let (from, to) =
-                        if is_head { (vertex(var), position) } else { (position, vertex(var)) };
+/// How rules carry nodes from one position to another. A position is a key and a column.
+#[derive(Debug)]
+pub struct Flow {
+    /// The vertices are positions, the variables of each rule, and the constants of its head.
+    graph: DiGraph<Vertex, ()>,
+    /// Where all that is equated flows.
+    equated: NodeIndex,
+    /// A rule, a variable of its frontier, and one for which it invents a node.
+    inventions: Vec<(usize, NodeIndex, NodeIndex)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Vertex {
+    Position(Key, usize),
+    Constant(Node),
+    Variable,
+}
+
+impl Flow {
+    /// The flow of `rules`. It holds only as long as equality merges no nodes that keys tell apart.
+    pub fn new(rules: &[Rule], key: impl Fn(Atom) -> Key) -> Self {
+        let mut graph = DiGraph::new();
+        let equated = graph.add_node(Vertex::Variable);
+        let mut shared: HashMap<Vertex, NodeIndex> = HashMap::new();
+        let mut share = |graph: &mut DiGraph<Vertex, ()>, vertex| {
+            *shared.entry(vertex).or_insert_with(|| graph.add_node(vertex))
+        };
+        let mut inventions = Vec::new();
+        for (number, rule) in rules.iter().enumerate() {
+            let count = rule.body.variables().max(rule.head.variables());
+            let variables: Vec<_> = (0..count).map(|_| graph.add_node(Vertex::Variable)).collect();
+            for atom in rule.body.atoms() {
+                for (column, arg) in atom.args.iter().enumerate() {
+                    if let Arg::Var(var) = *arg {
+                        let position = share(&mut graph, Vertex::Position(key(atom), column));
+                        graph.add_edge(position, variables[var as usize], ());
+                    }
+                }
+            }
+            let mut sinks: Vec<(Arg, NodeIndex)> = Vec::new();
+            for atom in rule.head.atoms() {
+                for (column, &arg) in atom.args.iter().enumerate() {
+                    sinks.push((arg, share(&mut graph, Vertex::Position(key(atom), column))));
+                }
+            }
+            sinks.extend(rule.equalities.iter().flatten().map(|&arg| (arg, equated)));
+            for (arg, sink) in sinks {
+                let source = match arg {
+                    Arg::Var(var) => variables[var as usize],
+                    Arg::Node(node) => share(&mut graph, Vertex::Constant(node)),
+                };
+                graph.add_edge(source, sink, ());
+            }
+            for var in rule.frontier() {
+                for invented in rule.existentials() {
+                    let [from, to] = [var, invented].map(|var| variables[var as usize]);
                     graph.add_edge(from, to, ());
+                    inventions.push((number, from, to));
                 }
             }
         }
-        for var in rule.frontier() {
-            for invented in rule.existentials() {
-                graph.add_edge(vertex(var), vertex(invented), ());
-                inventions.push((number, vertex(var), vertex(invented)));
+        Self { graph, equated, inventions }
+    }
+
+    /// The position of an existential rule whose invented nodes can make it fire again.
+    pub fn recursive_invention(&self) -> Option<usize> {
+        let mut components = vec![0; self.graph.node_count()];
+        for (number, members) in petgraph::algo::kosaraju_scc(&self.graph).iter().enumerate() {
+            for member in members {
+                components[member.index()] = number;
             }
         }
+        let is_on_cycle = |&&(_, from, to): &&(usize, NodeIndex, NodeIndex)| {
+            components[from.index()] == components[to.index()]
+        };
+        self.inventions.iter().find(is_on_cycle).map(|&(rule, ..)| rule)
     }
-    let mut components = vec![0; graph.node_count()];
-    for (component, members) in petgraph::algo::kosaraju_scc(&graph).into_iter().enumerate() {
-        members.into_iter().for_each(|member| components[member.index()] = component);
+
+    /// The positions whose nodes may be made equal to others, and the constants of rules that may.
+    pub fn equated(&self) -> (HashSet<(Key, usize)>, Vec<Node>) {
+        let mut positions = HashSet::new();
+        let mut constants = Vec::new();
+        let reversed = Reversed(&self.graph);
+        for vertex in Dfs::new(reversed, self.equated).iter(reversed) {
+            match self.graph[vertex] {
+                Vertex::Position(key, column) => _ = positions.insert((key, column)),
+                Vertex::Constant(node) => constants.push(node),
+                Vertex::Variable => {}
+            }
+        }
+        (positions, constants)
     }
-    let on_cycle = |&(_, from, to): &(usize, NodeIndex, NodeIndex)| {
-        components[from.index()] == components[to.index()]
-    };
-    inventions.into_iter().find(on_cycle).map(|(rule, ..)| rule)
 }

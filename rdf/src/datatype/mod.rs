@@ -13,8 +13,7 @@ use crate::vocab::{RDF, XSD};
 
 /// What a well-typed literal denotes. Two literals denote the same thing when these are equal.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-#[doc(hidden)]
-pub struct Value {
+pub(crate) struct Value {
     pub region: Region,
     pub canonical: String,
 }
@@ -24,15 +23,13 @@ impl Value {
         Self { region, canonical: canonical.into() }
     }
 
-    #[doc(hidden)]
-    pub fn is_string(&self) -> bool {
+    pub(crate) fn is_string(&self) -> bool {
         Space::span(Region::STRING..=Region::LANGUAGE).includes(self.region.space())
     }
 }
 
 #[derive(Debug)]
-#[doc(hidden)]
-pub struct Datatype {
+pub(crate) struct Datatype {
     namespace: &'static str,
     name: &'static str,
     pub space: Space,
@@ -104,8 +101,7 @@ const LANG_STRING: usize = 1;
 const DIR_LANG_STRING: usize = 2;
 
 impl Datatype {
-    #[doc(hidden)]
-    pub fn iri(&self) -> String {
+    pub(crate) fn iri(&self) -> String {
         [self.namespace, self.name].concat()
     }
 
@@ -121,8 +117,7 @@ impl Datatype {
     }
 
     /// A literal of this type, in N-Triples, whose value lies in `region`.
-    #[doc(hidden)]
-    pub fn sample(&self, region: Region) -> Option<String> {
+    pub(crate) fn sample(&self, region: Region) -> Option<String> {
         match region {
             _ if !self.space.includes(region.space()) => None,
             Region::LANG_STRING => Some("\"\"@en".into()),
@@ -139,8 +134,7 @@ impl Datatype {
 
 /// What a literal denotes, given the recognized datatypes.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[doc(hidden)]
-pub enum Meaning {
+pub(crate) enum Meaning {
     /// Its datatype is not recognized, so it is a name like any other.
     Opaque,
     IllTyped,
@@ -203,6 +197,18 @@ impl Datatypes {
         self.meaning(literal) == Meaning::IllTyped
     }
 
+    /// The region of the literal's value, if it has one.
+    #[doc(hidden)]
+    pub fn region(self, literal: LiteralText<'_>) -> Option<Region> {
+        self.meaning(literal).region()
+    }
+
+    /// The IRIs of the datatypes.
+    #[doc(hidden)]
+    pub fn iris(self) -> impl Iterator<Item = String> {
+        self.iter().map(Datatype::iri)
+    }
+
     /// Adds the string types, with that of RDF 1.2 exactly when `directional` is set.
     #[doc(hidden)]
     #[must_use]
@@ -215,8 +221,7 @@ impl Datatypes {
         self.0 >> position & 1 == 1
     }
 
-    #[doc(hidden)]
-    pub fn iter(self) -> impl Iterator<Item = &'static Datatype> {
+    pub(crate) fn iter(self) -> impl Iterator<Item = &'static Datatype> {
         DATATYPES
             .iter()
             .enumerate()
@@ -224,8 +229,7 @@ impl Datatypes {
             .map(|(_, d)| d)
     }
 
-    #[doc(hidden)]
-    pub fn meaning(self, literal: LiteralText<'_>) -> Meaning {
+    pub(crate) fn meaning(self, literal: LiteralText<'_>) -> Meaning {
         let position = match (literal.written_datatype(), literal.language(), literal.direction()) {
             (Some(iri), ..) => Datatype::position(iri),
             (_, None, _) => Some(STRING),
@@ -284,8 +288,7 @@ pub struct UnknownDatatype(String);
 
 impl Meaning {
     /// The region of the value, if there is one.
-    #[doc(hidden)]
-    pub fn region(&self) -> Option<Region> {
+    pub(crate) fn region(&self) -> Option<Region> {
         match self {
             Self::Itself(region) => Some(*region),
             Self::Value(value) => Some(value.region),

@@ -18,7 +18,7 @@ macro_rules! regions {
         #[expect(non_camel_case_types, clippy::upper_case_acronyms)]
         enum Number { $($name,)* }
         impl Region {
-            $(#[doc(hidden)] pub const $name: Self = Self(Number::$name as u8);)*
+            $(pub(crate) const $name: Self = Self(Number::$name as u8);)*
             const SAMPLES: &[&[&str]] = &[$(&[$($sample),*],)*];
         }
     };
@@ -77,24 +77,20 @@ regions! {
 }
 
 impl Region {
-    #[doc(hidden)]
-    pub fn all() -> impl Iterator<Item = Self> {
+    pub(crate) fn all() -> impl Iterator<Item = Self> {
         (0..Self::SAMPLES.len() as u8).map(Self)
     }
 
-    #[doc(hidden)]
-    pub fn index(self) -> usize {
+    pub(crate) fn index(self) -> usize {
         self.0.into()
     }
 
     /// Spellings of one value of this region. Each datatype that holds it accepts one of them.
-    #[doc(hidden)]
-    pub fn samples(self) -> &'static [&'static str] {
+    pub(crate) fn samples(self) -> &'static [&'static str] {
         Self::SAMPLES[self.index()]
     }
 
-    #[doc(hidden)]
-    pub fn has_one_value(self) -> bool {
+    pub(crate) fn has_one_value(self) -> bool {
         [Self::ZERO, Self::FALSE, Self::TRUE, Self::ZERO_DURATION].contains(&self)
     }
 
@@ -108,8 +104,7 @@ impl Space {
     /// Every value.
     pub const ALL: Self = Self(!0);
 
-    #[doc(hidden)]
-    pub const fn span(regions: RangeInclusive<Region>) -> Self {
+    pub(crate) const fn span(regions: RangeInclusive<Region>) -> Self {
         Self((2 << regions.end().0) - (1 << regions.start().0))
     }
 
@@ -123,8 +118,7 @@ impl Space {
         other.0 & !self.0 == 0
     }
 
-    #[doc(hidden)]
-    pub fn regions(self) -> impl Iterator<Item = Region> {
+    pub(crate) fn regions(self) -> impl Iterator<Item = Region> {
         Region::all().filter(move |region| self.includes(region.space()))
     }
 

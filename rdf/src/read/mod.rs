@@ -22,7 +22,7 @@ pub use self::blanks::BlankScope;
 use self::block::{Block, ERRORS_KEPT};
 use self::oxigraph::{Document, Statement};
 use crate::rules::Rules;
-use crate::{Dictionary, Graph, Prefixes, Syntax};
+use crate::{Dictionary, Graph, Prefixes, Sources, Syntax};
 
 /// How to read RDF.
 #[derive(Clone, Debug, Default)]
@@ -126,7 +126,10 @@ pub struct Loader {
     triples: Vec<[Node; 3]>,
     prefixes: Prefixes,
     rules: Rules,
-    sources: Vec<(String, Table)>,
+    /// The name of each input that is kept for proofs, and where its triples stand.
+    inputs: Vec<(String, std::ops::Range<usize>)>,
+    /// The same for the graphs that were added.
+    sources: Sources,
 }
 
 impl Loader {
@@ -143,9 +146,9 @@ impl Loader {
         } else {
             self.read_whole(input, syntax, options)
         };
-        self.sources.extend(
-            options.keep_sources.then(|| (name, Table::from_rows(self.triples[start..].to_vec()))),
-        );
+        if options.keep_sources {
+            self.inputs.push((name, start..self.triples.len()));
+        }
         report
     }
 
@@ -155,27 +158,16 @@ impl Loader {
         graph.rules().inspect(|rules| self.rules.extend(rules));
         if self.triples.is_empty() {
             self.triples = graph.rows().to_vec();
-            (self.terms, self.sources) = (graph.terms, graph.sources);
+            self.sources.import(&graph.sources, &graph.triples, Some);
+            self.terms = graph.terms;
             return;
         }
         let mut scope = BlankScope::new(&self.terms);
         let number = |node| scope.intern_text(&mut self.terms, graph.terms.text(node));
         let nodes: Vec<Node> = graph.terms.nodes().map(number).collect();
-        let renumbered = |triples: &Table| {
-            Vec::from_iter(
-                triples
-                    .as_rows()
-                    .iter()
-                    .map(|triple: &[Node; 3]| triple.map(|node| nodes[node as usize])),
-            )
-        };
-        self.triples.extend(renumbered(&graph.triples));
-        self.sources.extend(
-            graph
-                .sources
-                .iter()
-                .map(|(name, triples)| (name.clone(), Table::from_rows(renumbered(triples)))),
-        );
+        let renumber = |triple: [Node; 3]| triple.map(|node| nodes[node as usize]);
+        self.triples.extend(graph.rows().iter().copied().map(renumber));
+        self.sources.import(&graph.sources, &graph.triples, |triple| Some(renumber(triple)));
     }
 
     /// How many rules and constraints have been read.
@@ -184,7 +176,15 @@ impl Loader {
     }
 
     /// The merged graph.
-    pub fn finish(self) -> Graph {
+    pub fn finish(mut self) -> Graph {
+        let named: usize = self.inputs.iter().map(|(_, range)| range.len()).sum();
+        for (name, range) in &self.inputs {
+            if named == self.triples.len() && range.len() > named / 2 {
+                self.sources.set_rest(name);
+            } else {
+                self.sources.push(name, Table::from_rows(self.triples[range.clone()].to_vec()));
+            }
+        }
         let mut graph =
             Graph::from_parts(self.terms, Table::from_rows(self.triples), self.prefixes);
         graph.add_rules(&self.rules);

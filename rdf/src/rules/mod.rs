@@ -1,19 +1,14 @@
 //! Rules over triples: the entailment patterns, and those of users.
 
 mod patterns;
+mod relations;
 
 use rdfhom_engine::rules::Rule;
 use rdfhom_engine::{Arg, Node, Pattern};
 
-pub use self::patterns::schema_rule;
+pub use self::patterns::{existence, same_as, same_parts, schema_rule};
+pub use self::relations::{LAYOUTS, SAME, TRIPLE_TERMS, TRIPLES, key, key_of_triple};
 use crate::Dictionary;
-
-/// The relation that holds the triples, as patterns over RDF number it.
-pub const TRIPLES: u32 = 0;
-/// The relation that holds each triple term, followed by its three parts.
-pub const TRIPLE_TERMS: u32 = 1;
-/// The relation that pairs each term with itself.
-pub const SAME: u32 = 2;
 
 /// Rules and constraints over triples.
 #[derive(Clone, Debug, Default)]
@@ -57,7 +52,21 @@ impl Rules {
         rules
     }
 
-    fn all(&self) -> impl Iterator<Item = &Rule> {
+    /// Whether some rule makes terms equal.
+    pub fn has_equalities(&self) -> bool {
+        self.rules.iter().any(|rule| !rule.equalities.is_empty())
+    }
+
+    /// The IRIs of the classes and properties that the heads name.
+    pub fn concluded(&self) -> impl Iterator<Item = &str> {
+        let keys = self.rules.iter().flat_map(|rule| rule.head.atoms()).filter_map(key);
+        keys.filter_map(|[_, property, class]| {
+            self.terms.iri(if property == crate::vocab::TYPE { class } else { property })
+        })
+    }
+
+    /// The rules, and then the constraints.
+    pub fn all(&self) -> impl Iterator<Item = &Rule> {
         self.rules.iter().chain(&self.negative_constraints).chain(&self.positive_constraints)
     }
 

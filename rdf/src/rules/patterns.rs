@@ -3,7 +3,7 @@
 use rdfhom_engine::rules::Rule;
 use rdfhom_engine::{Arg, Node, Pattern};
 
-use super::TRIPLES;
+use super::relations::{SAME, TRIPLE_TERMS, TRIPLES};
 use crate::{Regime, vocab};
 
 const X: Arg = Arg::Var(0);
@@ -31,9 +31,10 @@ const RHO_DF: &[Entry] = &[
     ("rdfs11", &[[X, SC, Y], [Y, SC, Z]], [X, SC, Z]),
 ];
 
+const RESOURCES: &[Entry] =
+    &[("rdfs4a", &[[X, Y, Z]], [X, TYPE, RESOURCE]), ("rdfs4b", &[[X, Y, Z]], [Z, TYPE, RESOURCE])];
+
 const RDFS: &[Entry] = &[
-    ("rdfs4a", &[[X, Y, Z]], [X, TYPE, RESOURCE]),
-    ("rdfs4b", &[[X, Y, Z]], [Z, TYPE, RESOURCE]),
     ("rdfs6", &[[X, TYPE, PROPERTY]], [X, SP, X]),
     ("rdfs8", &[[X, TYPE, CLASS]], [X, SC, RESOURCE]),
     ("rdfs10", &[[X, TYPE, CLASS]], [X, SC, X]),
@@ -45,30 +46,70 @@ const RDFS: &[Entry] = &[
     ("rdfs13", &[[X, TYPE, Arg::Node(vocab::DATATYPE)]], [X, SC, Arg::Node(vocab::LITERAL)]),
 ];
 
+/// The regime's entailment patterns, which name only terms of [`vocab`].
+#[doc(hidden)]
 impl Regime {
-    /// The regime's entailment patterns. They name only terms of [`vocab`].
-    #[doc(hidden)]
     pub fn patterns(self) -> Vec<Rule> {
-        let groups =
-            [(self.has_schema(), RHO_DF), (self.has_rdf_axioms(), RDF), (self == Self::Rdfs, RDFS)];
-        let pattern = |triples: &[[Arg; 3]]| {
-            let mut pattern = Pattern::new();
-            triples.iter().for_each(|&triple| pattern.push(TRIPLES, triple));
-            pattern
-        };
-        let rule = |&(name, body, head): &Entry| Rule {
-            name: name.into(),
-            body: pattern(body),
-            head: pattern(&[head]),
-            equalities: Vec::new(),
-        };
-        groups
-            .into_iter()
-            .filter(|&(applies, _)| applies)
-            .flat_map(|(_, entries)| entries)
-            .map(rule)
-            .collect()
+        [self.hierarchy_patterns(), self.usage_patterns()].concat()
     }
+
+    /// The patterns of classes, properties, domains and ranges.
+    pub fn hierarchy_patterns(self) -> Vec<Rule> {
+        rules([(self.has_schema(), RHO_DF), (self == Self::Rdfs, RDFS)])
+    }
+
+    /// The patterns that say what a term is because a triple has it.
+    pub fn usage_patterns(self) -> Vec<Rule> {
+        rules([(self.has_rdf_axioms(), RDF), (self == Self::Rdfs, RESOURCES)])
+    }
+}
+
+fn rules(groups: [(bool, &[Entry]); 2]) -> Vec<Rule> {
+    let rule = |&(name, body, head): &Entry| Rule {
+        name: name.into(),
+        body: pattern(TRIPLES, body),
+        head: pattern(TRIPLES, &[head]),
+        equalities: Vec::new(),
+    };
+    groups
+        .into_iter()
+        .filter(|&(applies, _)| applies)
+        .flat_map(|(_, entries)| entries)
+        .map(rule)
+        .collect()
+}
+
+fn pattern<const N: usize>(relation: u32, atoms: &[[Arg; N]]) -> Pattern {
+    let mut pattern = Pattern::new();
+    for &args in atoms {
+        pattern.push(relation, args);
+    }
+    pattern
+}
+
+/// The rule by which `owl:sameAs` is equality.
+pub fn same_as() -> Rule {
+    let body = pattern(TRIPLES, &[[X, Arg::Node(vocab::SAME_AS), Y]]);
+    Rule { name: "same-as".into(), body, head: Pattern::new(), equalities: vec![[X, Y]] }
+}
+
+/// The rule by which two triple terms with equal parts are equal.
+pub fn same_parts() -> Rule {
+    let other = Arg::Var(4);
+    let body = pattern(TRIPLE_TERMS, &[[C, X, Y, Z], [other, X, Y, Z]]);
+    Rule { name: "same-parts".into(), body, head: Pattern::new(), equalities: vec![[C, other]] }
+}
+
+/// The rules that put each term of a triple, and each part of one, into [`SAME`].
+pub fn existence() -> [Rule; 2] {
+    let head = pattern(SAME, &[[X, X], [Y, Y], [Z, Z]]);
+    let mut quoted = pattern(TRIPLE_TERMS, &[[C, X, Y, Z]]);
+    quoted.push(SAME, [C, C]);
+    [pattern(TRIPLES, &[[X, Y, Z]]), quoted].map(|body| Rule {
+        body,
+        head: head.clone(),
+        ..Rule::default()
+    })
 }
 
 /// What a subclass, subproperty, domain or range triple says, as a rule.

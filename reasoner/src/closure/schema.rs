@@ -89,7 +89,7 @@ impl Schema {
 
 /// Whether a schema triple implies nothing about other terms: a loop, or under full RDFS, where every
 /// term is a resource anyway, that a class lies below `rdfs:Resource`.
-fn is_idle([subject, predicate, object]: [Node; 3], full: bool) -> bool {
+pub(super) fn is_idle([subject, predicate, object]: [Node; 3], full: bool) -> bool {
     match predicate {
         SUB_CLASS_OF => subject == object || (full && object == RESOURCE),
         _ => predicate == SUB_PROPERTY_OF && subject == object,

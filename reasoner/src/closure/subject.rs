@@ -32,9 +32,8 @@ pub(crate) struct Saturator<'a> {
 }
 
 impl<'a> Saturator<'a> {
-    /// A saturator for terms that are numbered below `terms`.
-    pub(crate) fn new(schema: &'a Schema, terms: usize) -> Self {
-        Self { schema, subject: 0, known: vec![0; terms], pending: Vec::new(), found: Vec::new() }
+    pub(crate) fn new(schema: &'a Schema) -> Self {
+        Self { schema, subject: 0, known: Vec::new(), pending: Vec::new(), found: Vec::new() }
     }
 
     /// What follows about `subject` from its `stated` triples, which are sorted, and from its being an
@@ -113,9 +112,22 @@ impl<'a> Saturator<'a> {
         }
     }
 
+    /// Makes room for `node`. Memory that comes zeroed costs nothing until it is touched.
+    #[cold]
+    fn grow(&mut self, node: Node) {
+        let mut known = vec![0; 2 * (node as usize + 1)];
+        for &[_, object] in self.found.iter().filter(|pair| is_chained(pair[0])) {
+            known[object as usize] = self.known[object as usize];
+        }
+        self.known = known;
+    }
+
     /// Records a chained pair, applies rdfs6, 8, 10, 12 and 13 to it, and says whether it is new.
     #[inline]
     fn note(&mut self, [predicate, object]: Pair) -> bool {
+        if object as usize >= self.known.len() {
+            self.grow(object);
+        }
         let known = &mut self.known[object as usize];
         if *known >> predicate & 1 == 1 {
             return false;

@@ -6,7 +6,7 @@
 use rdfhom_engine::{Node, Unknown};
 use rdfhom_rdf::Space;
 
-use super::Model;
+use crate::model::Model;
 
 /// How many models may be settled for one question.
 const MOST_CASES: usize = 4096;
@@ -28,7 +28,8 @@ impl<'g> Cases<'g> {
     fn split(&mut self, model: &Model) -> Result<bool, Unknown> {
         // Settling all open terms at once usually gives a countermodel straight away.
         let general = |&(term, values): &(Node, Space)| Some((term, cells(model, values).next()?));
-        let guesses: Vec<_> = model.open.iter().filter_map(general).collect();
+        let open = model.open_values();
+        let guesses: Vec<_> = open.iter().filter_map(general).collect();
         if guesses.is_empty() {
             return Ok(false);
         }
@@ -41,15 +42,15 @@ impl<'g> Cases<'g> {
                 let mut closing = guesses.len();
                 while culprit + 1 < closing {
                     let middle = (culprit + closing) / 2;
-                    *(if self.assume(model, &guesses[..middle])?.is_none() {
-                        &mut closing
+                    if self.assume(model, &guesses[..middle])?.is_none() {
+                        closing = middle;
                     } else {
-                        &mut culprit
-                    }) = middle;
+                        culprit = middle;
+                    }
                 }
             }
         }
-        let (term, values) = model.open[culprit];
+        let (term, values) = open[culprit];
         for cell in cells(model, values) {
             if let Some(case) = self.assume(model, &[(term, cell)])?
                 && !self.split(&case)?
@@ -61,22 +62,24 @@ impl<'g> Cases<'g> {
     }
 
     /// The model under further assumptions, or `None` if the goal holds there.
-    fn assume<'a>(
+    fn assume(
         &mut self,
-        model: &Model<'a>,
+        model: &Model,
         assumptions: &[(Node, Space)],
-    ) -> Result<Option<Model<'a>>, Unknown> {
+    ) -> Result<Option<Model>, Unknown> {
         self.settled += 1;
         if self.settled > MOST_CASES {
             return Err(Unknown::TooManyCases);
         }
         let mut case = model.clone();
-        case.assumed.extend(assumptions.iter().copied());
+        for &(term, cell) in assumptions {
+            case.assume(term, cell);
+        }
         case.settle()?;
         if (self.goal)(&case)? { Ok(None) } else { case.finished().map(|()| Some(case)) }
     }
 }
 
 fn cells(model: &Model, values: Space) -> impl Iterator<Item = Space> {
-    model.values.cells.iter().copied().filter(move |&cell| values.includes(cell))
+    model.values().cells().iter().copied().filter(move |&cell| values.includes(cell))
 }

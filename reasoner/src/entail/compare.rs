@@ -1,11 +1,12 @@
 //! What each of two graphs says that the other does not, by blank-node component.
 
-use rdfhom_engine::{Budget, Node, Pattern, Problem, Table, Target, Unknown, unpaired_components};
+use rdfhom_engine::{Budget, Node, Pattern, Problem, Table, Unknown, unpaired_components};
 use rdfhom_rdf::{GeneralizedTriple, Graph};
 
 use super::cases::Cases;
+use super::decide::clashes;
 use super::question::Question;
-use super::{Model, Purpose, clashes};
+use crate::model::{Goal, Model};
 use crate::{Reasoner, ReasoningError};
 
 /// How two graphs differ. A component is a ground triple, or triples that blank nodes connect.
@@ -94,17 +95,14 @@ pub(crate) fn unentailed(
     conclusion: &Graph,
 ) -> Result<Vec<Vec<GeneralizedTriple>>, ReasoningError> {
     let question = Question::new(conclusion, &mut premise.terms);
-    let mut model = Model::new(reasoner, premise, &question.terms(), Purpose::Entailment);
-    model.settle()?;
+    let goal = Goal { conclusion: Some(&question.terms()), ..Goal::default() };
+    let model = Model::open(reasoner, premise, goal)?;
     if let Some(clashes) = clashes(&model)? {
         return Err(ReasoningError::Inconsistent(clashes));
     }
     let unmatched = |model: &Model, pattern: &Pattern| {
-        let [triple_terms, _] = model.side_tables(false);
-        let (pattern, target) = (
-            pattern.map_nodes(|_, node| model.representative(node)),
-            Target::new([&model.graph.triples, &triple_terms]),
-        );
+        let pattern = model.facts().rewrite(pattern);
+        let target = model.target();
         let matching =
             Problem::new(&pattern, &target).with_budget(reasoner.budget).match_every_component();
         if matching.undecided.is_empty() { Ok(matching.unmatched) } else { Err(Unknown::Timeout) }
@@ -114,7 +112,7 @@ pub(crate) fn unentailed(
         model.finished()?;
         let part = pattern.part(&atoms).0;
         if !Cases::always(&model, &mut |case| {
-            Ok(case.is_inconsistent() || unmatched(case, &part)?.is_empty())
+            Ok(case.is_inconsistent()? || unmatched(case, &part)?.is_empty())
         })? {
             components.push(question.triples(&atoms));
         }

@@ -4,16 +4,18 @@ use std::ops::ControlFlow;
 
 use bitvec::vec::BitVec;
 use hashbrown::HashSet;
-use rdfhom_engine::{Node, Problem, Table, Target, redundant_nodes, rigid_nodes};
-use rdfhom_rdf::rules::TRIPLES;
+use rdfhom_engine::{Node, Problem, Table, redundant_nodes, rigid_nodes};
+use rdfhom_rdf::rules::{TRIPLE_TERMS, TRIPLES};
 use rdfhom_rdf::vocab::*;
-use rdfhom_rdf::{Datatypes, Graph, Kind, Regime};
+use rdfhom_rdf::{Datatypes, Dictionary, Graph, Kind, Regime};
 
-use super::{Model, Purpose, clashes, unentailed};
+use super::compare::unentailed;
+use super::decide::clashes;
+use crate::model::{Goal, Model};
 use crate::{Reasoner, ReasoningError};
 
 pub(crate) fn core(reasoner: &Reasoner, mut graph: Graph) -> Result<Graph, ReasoningError> {
-    let (open, used) = (open_terms(&graph), graph.used_terms());
+    let (open, used) = (open_terms(graph.terms()), graph.used_terms());
     let quoted = graph.terms.triple_terms().filter(|&(node, _)| used[node as usize]);
     let quoted = Table::from_rows(quoted.map(|(node, [s, p, o])| [node, s, p, o]).collect());
     let removed = redundant_nodes(&[&graph.triples, &quoted], &open, reasoner.budget)
@@ -33,10 +35,9 @@ pub(crate) fn core(reasoner: &Reasoner, mut graph: Graph) -> Result<Graph, Reaso
 }
 
 /// The blank nodes, and the triple terms that hold one.
-fn open_terms(graph: &Graph) -> BitVec {
-    let mut open: BitVec =
-        graph.terms.nodes().map(|node| graph.terms.kind(node) == Kind::Blank).collect();
-    for (node, parts) in graph.terms.triple_terms() {
+fn open_terms(terms: &Dictionary) -> BitVec {
+    let mut open: BitVec = terms.nodes().map(|node| terms.kind(node) == Kind::Blank).collect();
+    for (node, parts) in terms.triple_terms() {
         let holds_blank = parts.iter().any(|&part| open[part as usize]);
         open.set(node as usize, holds_blank);
     }
@@ -45,7 +46,7 @@ fn open_terms(graph: &Graph) -> BitVec {
 
 /// Drops triples for as long as the rest entails them. Whole runs are tried, and halved if needed.
 fn irredundant(reasoner: &Reasoner, mut graph: Graph) -> Result<Graph, ReasoningError> {
-    let (suspects, open) = (suspects(reasoner, &graph)?, open_terms(&graph));
+    let (suspects, open) = (suspects(reasoner, &graph)?, open_terms(graph.terms()));
     let has_blank = |triple: &[Node; 3]| triple.iter().any(|&node| open[node as usize]);
     let mut runs = Vec::from_iter((!suspects.is_empty()).then_some(suspects));
     while let Some(run) = runs.pop() {
@@ -82,18 +83,17 @@ fn irredundant(reasoner: &Reasoner, mut graph: Graph) -> Result<Graph, Reasoning
 /// The triples that might follow from the others. Each of the rest is needed, for nothing gives it
 /// in one step and its blank nodes can go nowhere else.
 fn suspects(reasoner: &Reasoner, graph: &Graph) -> Result<Vec<[Node; 3]>, ReasoningError> {
-    let mut model = Model::new(reasoner, graph.clone(), &[], Purpose::Entailment);
-    model.settle()?;
+    let goal = Goal { conclusion: Some(&[]), ..Goal::default() };
+    let model = Model::open(reasoner, graph.clone(), goal)?;
     if let Some(clashes) = clashes(&model)? {
         return Err(ReasoningError::Inconsistent(clashes));
     }
     model.finished()?;
-    if !model.open.is_empty() || model.rules.has_existentials() {
+    if !model.open_values().is_empty() || model.rules.has_existentials() {
         return Ok(graph.rows().to_vec());
     }
 
-    let [quoted, same] = model.side_tables(model.rules.uses_same());
-    let target = Target::new([&model.graph.triples, &quoted, &same]);
+    let target = model.target();
     // That a class is its own subclass follows from its being a class, and so is no ground for that.
     let is_echo = |premise: &[Node], row: &[Node]| match (premise, row) {
         (&[subject, SUB_CLASS_OF, object], &[_, TYPE, CLASS]) => {
@@ -140,17 +140,22 @@ fn suspects(reasoner: &Reasoner, graph: &Graph) -> Result<Vec<[Node; 3]>, Reason
             });
         searched.map_err(rdfhom_engine::Unknown::from)?;
     }
-    let mut loose = open_terms(&model.graph);
-    loose &= !rigid_nodes(&[&model.graph.triples, &quoted], &loose);
-    model.classes().concat().into_iter().for_each(|node| loose.set(node as usize, true));
+    let [triples, quoted] = [TRIPLES, TRIPLE_TERMS]
+        .map(|relation| model.facts().relation(relation).clone().into_table());
+    let mut loose = open_terms(model.terms());
+    loose &= !rigid_nodes(&[&triples, &quoted], &loose);
+    for (node, representative) in model.facts().equalities().merged() {
+        loose.set(node as usize, true);
+        loose.set(representative as usize, true);
+    }
     let is_given = |&[subject, predicate, object]: &[Node; 3]| {
-        let is_axiomatic = model.values.space(subject).is_some()
+        let is_axiomatic = model.values().space(subject).is_some()
             || graph.terms.iri(subject).is_some_and(rdfhom_rdf::is_membership_property);
         is_axiomatic
             || predicate == TYPE
                 && (matches!(object, RESOURCE | PROPOSITION)
                     || object == PROPERTY && !quoted.is_empty()
-                    || model.values.space(object).is_some())
+                    || model.values().space(object).is_some())
     };
     let is_suspect = |triple: &&[Node; 3]| {
         derivable.contains(*triple)

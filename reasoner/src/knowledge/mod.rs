@@ -206,7 +206,9 @@ impl Knowledge {
         let translate = |document: Document| {
             let purpose = purpose(&document);
             let mut graph = back::to_rdf(document.base, &self.names, purpose, remarks);
-            document.source.inspect(|name| graph.set_source(name));
+            if let Some(name) = &document.source {
+                graph.sources.set_rest(name);
+            }
             graph
         };
         let mut graphs: Vec<Graph> =

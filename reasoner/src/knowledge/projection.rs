@@ -2,6 +2,7 @@
 
 use hashbrown::HashMap;
 use rdfhom_engine::bg::{self, Base, KnowledgeBase, Numbering, Saturation};
+use rdfhom_engine::materialization::{Allowance, Fact};
 use rdfhom_engine::rules::Rule;
 use rdfhom_engine::{Arg, Node, Pattern, Table, Unknown};
 use rdfhom_rdf::vocab::SAME_AS;
@@ -22,7 +23,9 @@ pub(crate) struct Projector {
     /// The regime and the datatypes that the facts spell out, if they came from T_3.
     spelled: Option<(Regime, Datatypes)>,
     base: Base,
-    constraints: Vec<(ClashKind, Rule)>,
+    /// The kind of clash and the name of each negative constraint.
+    constraints: Vec<(ClashKind, String)>,
+    positive_constraints: Vec<Rule>,
     /// For each fact graph, the node of each of its generic concepts.
     pub generics: Vec<HashMap<u32, Node>>,
     pub first_invented: Node,
@@ -30,16 +33,15 @@ pub(crate) struct Projector {
 
 impl Projector {
     pub(crate) fn new(knowledge: &Knowledge) -> Self {
-        let (terms, values, base, constraints, generics) = Default::default();
-        let spelled = knowledge.bases().find_map(t3::spelled_regime);
         let mut projector = Self {
-            terms,
+            terms: Dictionary::default(),
             names: knowledge.names.clone(),
-            values,
-            spelled,
-            base,
-            constraints,
-            generics,
+            values: HashMap::new(),
+            spelled: knowledge.bases().find_map(t3::spelled_regime),
+            base: Base::default(),
+            constraints: Vec::new(),
+            positive_constraints: Vec::new(),
+            generics: Vec::new(),
             first_invented: 0,
         };
         knowledge.bases().for_each(|base| projector.add(base));
@@ -79,10 +81,9 @@ impl Projector {
             });
             self.generics.push(generics);
         }
-        let negative = |graph: &bg::Graph| Rule {
-            name: graph.name.clone(),
-            body: numbering.pattern(graph).0,
-            ..Rule::default()
+        let mut forbid = |kind, graph: &bg::Graph| {
+            self.base.add_constraint(numbering.pattern(graph).0);
+            self.constraints.push((kind, graph.name.clone()));
         };
         for types in &knowledge.vocabulary.forbidden {
             let names: Vec<&str> = types
@@ -91,20 +92,13 @@ impl Projector {
                 .collect();
             let mut graph = bg::Graph::new(names.join(" and "));
             graph.add_concept("x", types, None);
-            self.constraints.push((ClashKind::ForbiddenType, negative(&graph)));
+            forbid(ClashKind::ForbiddenType, &graph);
         }
-        self.constraints.extend(
-            knowledge
-                .negative_constraints
-                .iter()
-                .map(|graph| (ClashKind::ViolatedConstraint, negative(graph))),
-        );
-        self.constraints.extend(
-            knowledge
-                .positive_constraints
-                .iter()
-                .map(|rule| (ClashKind::UnmetConstraint, numbering.rule(rule))),
-        );
+        for graph in &knowledge.negative_constraints {
+            forbid(ClashKind::ViolatedConstraint, graph);
+        }
+        self.positive_constraints
+            .extend(knowledge.positive_constraints.iter().map(|rule| numbering.rule(rule)));
     }
 
     /// The pattern of a question and what each of its nodes is. The question contributes its names only.
@@ -162,16 +156,15 @@ impl Projector {
         remarks: &mut Vec<Remark>,
     ) -> Result<Saturation, Unknown> {
         let base = std::mem::take(&mut self.base);
-        if base.has_existentials() {
-            remarks.push(
-                base.endless_rule()
-                    .map_or(Remark::Terminates, |rule| Remark::MayNotTerminate(rule.into())),
-            );
+        let mut allowance = Allowance::UNLIMITED;
+        if let Some(rule) = base.endless_rule() {
+            remarks.push(Remark::MayNotTerminate(rule.into()));
+            allowance = reasoner.allowance();
+        } else if base.has_existentials() {
+            remarks.push(Remark::Terminates);
         }
         self.first_invented = self.terms.len() as Node;
-        Ok(base.saturate(reasoner.allowance(), reasoner.budget(), &mut || {
-            self.terms.mint_blank("new")
-        })?)
+        Ok(base.saturate(allowance, reasoner.budget(), &mut || self.terms.mint_blank("new"))?)
     }
 
     /// Why the facts are inconsistent. With `positive`, an unmet positive constraint counts too.
@@ -189,24 +182,21 @@ impl Projector {
             )
         };
         let mut clashes: Vec<Clash> = saturation.confusions.iter().map(confusion).collect();
-        let (target, budget) = (saturation.target(), reasoner.budget());
-        for (kind, constraint) in self.constraints.clone() {
-            let constraint = saturation.rule(&constraint);
-            let matches = match kind {
-                ClashKind::UnmetConstraint if !positive || saturation.unfinished.is_some() => {
-                    continue;
+        let is_unfinished = saturation.unfinished.is_some();
+        let mut found: Vec<((ClashKind, String), Vec<Fact>)> = Vec::new();
+        for violation in saturation.facts.violations(is_unfinished, reasoner.budget())? {
+            found.push((self.constraints[violation.rule as usize].clone(), violation.facts));
+        }
+        if positive && !is_unfinished {
+            for constraint in &self.positive_constraints {
+                for facts in saturation.facts.unmet(constraint, reasoner.budget())? {
+                    found.push(((ClashKind::UnmetConstraint, constraint.name.clone()), facts));
                 }
-                ClashKind::UnmetConstraint => constraint.violations(&target, budget)?,
-                _ => constraint.matches(&target, budget)?,
-            };
-            for images in matches {
-                let triples = constraint
-                    .body
-                    .atoms()
-                    .flat_map(|atom| self.spell(atom.relation, &atom.image(&images)))
-                    .collect();
-                clashes.push(Clash::new(kind, Some(constraint.name.clone()), triples));
             }
+        }
+        for ((kind, name), facts) in found {
+            let triples = facts.iter().flat_map(|fact| self.spell(fact.relation, &fact.row));
+            clashes.push(Clash::new(kind, Some(name), triples.collect()));
         }
         Ok(clashes)
     }

@@ -13,6 +13,7 @@ use rdfhom_translators::{Remark, Translation, names};
 
 use super::projection::{Projector, finished};
 use super::{Knowledge, by_projection};
+use crate::model::endless_rule;
 use crate::{Clash, ClashKind, Consistency, Entailment, Match, Mismatch, Obstacle, Reasoner};
 
 impl Knowledge {
@@ -92,10 +93,10 @@ impl Knowledge {
     /// As [`Knowledge::into_premise`], with a remark on whether its rules are sure to stop.
     pub(crate) fn premise(self, reasoner: &Reasoner, remarks: &mut Vec<Remark>) -> Graph {
         remarks.extend(self.bases().flat_map(rdfhom_translators::arity::overloaded));
-        let graph = self.into_premise(reasoner.regime());
-        if let Some(rules) = graph.rules().filter(|rules| rules.has_existentials()) {
+        let mut graph = self.into_premise(reasoner.regime());
+        if graph.rules().is_some_and(|rules| rules.has_existentials()) {
             remarks.push(
-                crate::termination::endless_rule(rules, reasoner, &graph)
+                endless_rule(reasoner, &mut graph)
                     .map_or(Remark::Terminates, Remark::MayNotTerminate),
             );
         }
@@ -155,7 +156,7 @@ impl Knowledge {
         if !clashes.is_empty() && !reasoner.ignores_inconsistency() {
             return Ok(Entailment::Inconsistent(clashes));
         }
-        let (asked, target) = (saturation.pattern(&pattern), saturation.target());
+        let (asked, target) = (saturation.facts.rewrite(&pattern), saturation.facts.target());
         let ask = |pattern: &Pattern| {
             Problem::new(pattern, &target).with_budget(reasoner.budget()).match_components()
         };

@@ -64,8 +64,9 @@ fn closure(
         {
             let (args, _) =
                 numbering.args(graph, &[], |concept| rdfhom_engine::Arg::Node(generics[&concept]));
-            let node =
-                |arg: &rdfhom_engine::Arg| saturation.equalities.representative(arg.image(&[]));
+            let node = |arg: &rdfhom_engine::Arg| {
+                saturation.facts.equalities().representative(arg.image(&[]))
+            };
             numbering.atoms(graph, &args, |kind, args| {
                 facts.push((kind, args.iter().map(node).collect()))
             });
@@ -75,7 +76,7 @@ fn closure(
     let known: HashSet<Fact> = stated(&by_value).into_iter().collect();
     // Each name of a thing that has several gets all its facts, for RDF has no coreference.
     let (mut classes, named) =
-        (saturation.equalities.classes(), HashSet::<_>::from_iter(&by_value.individuals));
+        (saturation.facts.equalities().classes(), HashSet::<_>::from_iter(&by_value.individuals));
     classes
         .iter_mut()
         .for_each(|(first, members)| members.retain(|node| node == first || named.contains(node)));
@@ -90,7 +91,7 @@ fn closure(
                 .collect()
         })
     };
-    let inferred = saturation.facts().flat_map(variants).filter(|fact| !known.contains(fact));
+    let inferred = saturation.atoms().flat_map(variants).filter(|fact| !known.contains(fact));
     let facts = stated(&spelled).into_iter().filter(|_| !inferred_only).chain(inferred);
 
     let set = Translation::of(base).map_or("default_set", Translation::set);
@@ -136,7 +137,7 @@ fn assemble(
             _ => {}
         }
     }
-    for (representative, members) in saturation.equalities.classes() {
+    for (representative, members) in saturation.facts.equalities().classes() {
         for &member in members[1..].iter().filter(|member| individuals.contains_key(*member)) {
             let pair = [representative, member].map(|node| concept(&mut graph, node));
             graph.coreferences.push(pair);

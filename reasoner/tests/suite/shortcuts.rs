@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 use rdfhom_input::{DEFAULT_BASE, Input};
-use rdfhom_query::{Interest, Sparql, Store};
+use rdfhom_query::{Closure, Interest, Sparql};
 use rdfhom_rdf::{Datatypes, Graph, Regime, Syntax};
 use rdfhom_reasoner::{Reasoner, Stream, StreamError};
 
@@ -76,10 +76,10 @@ fn random_question(rng: &mut Rng) -> String {
         .collect()
 }
 
-fn rows(query: &Sparql, store: Store) -> Vec<String> {
+fn rows(query: &Sparql, closure: Closure) -> Vec<String> {
     let mut rows = Vec::new();
     query
-        .for_each_row(&Arc::new(store), &mut |row| {
+        .for_each_row(&Arc::new(closure), &mut |row| {
             rows.push(format!("{row:?}"));
             ControlFlow::Continue(())
         })
@@ -113,11 +113,11 @@ fn a_hierarchy_narrowed_to_a_question_gives_the_same_answers() {
         let mut interest = Interest::default();
         interest.add_sparql(&query);
         match (
-            reasoner.store(graph.clone(), &Interest::in_everything()),
-            reasoner.store(graph.clone(), &interest),
+            reasoner.closure(graph.clone(), &Interest::in_everything()),
+            reasoner.closure(graph.clone(), &interest),
         ) {
             (Ok(whole), Ok(part)) => {
-                narrowed += usize::from(part.graph().len() < whole.graph().len());
+                narrowed += usize::from(part.rows().count() < whole.rows().count());
                 assert_eq!(rows(&query, part), rows(&query, whole), "{seed}: {text}\n{pattern}");
             }
             (whole, part) => assert_eq!(whole.is_ok(), part.is_ok(), "{seed}: {text}"),

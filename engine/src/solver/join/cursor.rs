@@ -16,6 +16,8 @@ pub(super) struct Cursor<'a> {
     narrows: bool,
     /// The cursor of the same atom's previous variable, whose matches are this one's rows.
     pub above: Option<u32>,
+    /// Which of the join's checks a row must pass, if some are hidden.
+    pub check: Option<u32>,
     rows: Range<u32>,
     position: u32,
     /// The rows that hold the current node.
@@ -36,6 +38,7 @@ impl<'a> Cursor<'a> {
             width: columns.len() as u16,
             narrows: columns.start + 1 < arity,
             above,
+            check: None,
             rows: rows.start as u32..rows.end as u32,
             position: rows.start as u32,
             matches: 0..0,
@@ -44,6 +47,11 @@ impl<'a> Cursor<'a> {
 
     pub(super) fn len(&self) -> usize {
         self.rows.len()
+    }
+
+    /// The node after each `step` rows.
+    pub(super) fn samples(&self, step: usize) -> impl Iterator<Item = Node> {
+        self.rows.clone().step_by(step).skip(1).map(|row| self.cell(row as usize, 0))
     }
 
     /// Moves to other rows. In the same rows it stays put, since the next node is often near.

@@ -27,10 +27,34 @@ const WIDTH: usize = 3;
 /// About a gigabyte of remembered failures.
 const MOST_NOGOODS: usize = 1 << 24;
 
+const ANY_NODE: (Node, Node) = (0, UNBOUND - 1);
+
 /// A depth, followed by the images of its context.
 type Nogood = SmallVec<[u32; 4]>;
 
-/// A planned join. It can be run again with other images for its pinned variables.
+/// The order in which a join binds its variables. It is right for any target, and good for those
+/// that resemble the one for which it was made.
+#[derive(Clone, Debug)]
+pub(crate) struct Plan {
+    places: Vec<Place>,
+    acyclic: bool,
+}
+
+impl Plan {
+    /// Plans `problem`, starting from the atom `lead` if there is one.
+    pub(crate) fn new(problem: &Problem, lead: Option<u32>) -> Self {
+        let widest_atom =
+            problem.pattern.atoms().map(|atom| atom.vars().count()).max().unwrap_or(0);
+        let places = order::arrange(problem, WIDTH.max(widest_atom.saturating_sub(1)), lead);
+        let acyclic = places.iter().all(|place| {
+            problem.pin(place.var).is_some()
+                || place.context.as_ref().is_some_and(|context| context.len() < widest_atom)
+        });
+        Self { places, acyclic }
+    }
+}
+
+/// A planned join.
 #[derive(Debug)]
 pub(crate) struct Join<'a> {
     tries: Tries<'a>,
@@ -39,6 +63,8 @@ pub(crate) struct Join<'a> {
     last_relevant: Option<u32>,
     ground_atoms_hold: bool,
     acyclic: bool,
+    /// The least and the greatest node that the first variable may take.
+    slice: (Node, Node),
     images: Vec<Node>,
     nogoods: HashSet<Nogood>,
     /// The images of the injective variables above the current depth.
@@ -68,14 +94,14 @@ struct Level {
 impl<'a> Join<'a> {
     /// Plans a join that tells solutions apart by the images of `answer` only.
     pub(crate) fn new(problem: &Problem<'a>, answer: &[Var]) -> Self {
+        Self::planned(problem, Plan::new(problem, None), answer)
+    }
+
+    /// As [`Join::new`], with a plan that was made for the same pattern and pins.
+    pub(crate) fn planned(problem: &Problem<'a>, plan: Plan, answer: &[Var]) -> Self {
+        let Plan { places, acyclic } = plan;
         let pattern = problem.pattern;
-        let widest_atom = pattern.atoms().map(|atom| atom.vars().count()).max().unwrap_or(0);
-        let places = order::arrange(problem, WIDTH.max(widest_atom.saturating_sub(1)));
         let tries = Tries::new(problem, &places);
-        let acyclic = places.iter().all(|place| {
-            problem.pin(place.var).is_some()
-                || place.context.as_ref().is_some_and(|context| context.len() < widest_atom)
-        });
 
         let mut in_answer: SmallVec<[bool; 16]> = SmallVec::from_elem(false, pattern.variables());
         answer.iter().for_each(|&var| in_answer[var as usize] = true);
@@ -104,6 +130,7 @@ impl<'a> Join<'a> {
             levels,
             ground_atoms_hold: ground.all(|a| problem.target.contains(a.relation, &a.image(&[]))),
             acyclic,
+            slice: ANY_NODE,
             images: problem.initial_images(),
             nogoods: HashSet::new(),
             taken: HashMap::new(),
@@ -120,7 +147,7 @@ impl<'a> Join<'a> {
     }
 
     /// Whether some context is too large for failures to be remembered.
-    pub(super) fn is_wide(&self) -> bool {
+    pub(crate) fn is_wide(&self) -> bool {
         self.levels.iter().any(|level| !level.pinned && level.place.context.is_none())
     }
 
@@ -129,9 +156,24 @@ impl<'a> Join<'a> {
         self.levels.iter().any(|level| level.relevant && !level.is_answer && !level.pinned)
     }
 
-    /// Gives a pinned variable another image.
-    pub(crate) fn repin(&mut self, var: Var, node: Node) {
-        self.images[var as usize] = node;
+    /// Bounds on the first variable that share the work among tasks, each of about `rows` rows.
+    pub(crate) fn slices(&mut self, rows: usize) -> Vec<(Node, Node)> {
+        if self.levels.first().is_none_or(|level| level.pinned || !level.relevant) {
+            return vec![ANY_NODE];
+        }
+        let mut slices = Vec::new();
+        let mut least = 0;
+        for cut in self.tries.cuts(rows) {
+            slices.push((least, cut));
+            least = cut + 1;
+        }
+        slices.push((least, ANY_NODE.1));
+        slices
+    }
+
+    /// Finds only the solutions of one of the [`Join::slices`].
+    pub(crate) fn restrict(&mut self, slice: (Node, Node)) {
+        self.slice = slice;
     }
 
     /// The first solution.
@@ -191,7 +233,11 @@ impl<'a> Join<'a> {
         }
         let level = &mut self.levels[depth as usize];
         let pin = self.images[level.place.var as usize];
-        level.remaining = if level.pinned { (pin, pin) } else { (0, UNBOUND - 1) };
+        level.remaining = match depth {
+            _ if level.pinned => (pin, pin),
+            0 => self.slice,
+            _ => ANY_NODE,
+        };
         level.solutions_at_entry = self.solutions;
         level.leader = self.tries.open(depth);
         true

@@ -22,10 +22,11 @@ pub(super) struct Place {
 /// Orders the variables that stand in atoms: pins first, then the pseudo-tree, depth first.
 ///
 /// Any two variables of one atom lie on one branch of the tree, so sibling subtrees are independent
-/// once their ancestors are bound. Contexts larger than `width` are not tracked.
-pub(super) fn arrange(problem: &Problem, width: usize) -> Vec<Place> {
+/// once their ancestors are bound. Contexts larger than `width` are not tracked. The variables of
+/// the atom `lead` come first, whatever its size.
+pub(super) fn arrange(problem: &Problem, width: usize, lead: Option<u32>) -> Vec<Place> {
     let occurrences = problem.pattern.occurrences();
-    let order = by_cardinality(problem, &occurrences);
+    let order = by_cardinality(problem, &occurrences, lead);
     let pinned = order.iter().take_while(|&&var| problem.pin(var).is_some()).count();
     let chained = |(&var, depth): (&Var, u32)| Place {
         var,
@@ -45,10 +46,11 @@ pub(super) fn arrange(problem: &Problem, width: usize) -> Vec<Place> {
 ///
 /// On an acyclic pattern this walks a join tree (Tarjan and Yannakakis), so every context lies
 /// within one atom.
-fn by_cardinality(problem: &Problem, occurrences: &Groups<u32>) -> Vec<Var> {
+fn by_cardinality(problem: &Problem, occurrences: &Groups<u32>, lead: Option<u32>) -> Vec<Var> {
     let pattern = problem.pattern;
-    let sizes: SmallVec<[usize; 8]> =
-        pattern.atoms().map(|atom| problem.target.cardinality(atom)).collect();
+    let size =
+        |(atom, index)| if lead == Some(index) { 0 } else { 1 + problem.target.cardinality(atom) };
+    let sizes: SmallVec<[usize; 8]> = pattern.atoms().zip(0..).map(size).collect();
     let mut seeds: SmallVec<[u32; 8]> = (0..pattern.len() as u32).collect();
     seeds.sort_by_key(|&atom| sizes[atom as usize]);
     let mut seeds = seeds.into_iter();

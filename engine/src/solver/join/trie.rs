@@ -9,7 +9,7 @@ use super::order::Place;
 use crate::budget::Meter;
 use crate::index::Columns;
 use crate::solver::Problem;
-use crate::{Arg, Groups, Node, Spent, UNBOUND};
+use crate::{Arg, Groups, Node, Row, Spent, UNBOUND, View};
 
 /// Each atom's rows as a trie whose levels follow the binding order.
 #[derive(Debug)]
@@ -17,6 +17,26 @@ pub(super) struct Tries<'a> {
     cursors: Vec<Cursor<'a>>,
     /// For each depth, the atoms that hold its variable. Each is a run of cursors, one a table.
     atoms: Groups<(u32, u32)>,
+    checks: Vec<Check<'a>>,
+}
+
+/// A table that hides some rows, as one atom reads it.
+#[derive(Debug)]
+struct Check<'a> {
+    view: View<'a>,
+    cells: &'a [Node],
+    order: Columns,
+}
+
+impl Check<'_> {
+    fn admits(&self, position: u32) -> bool {
+        let indexed = &self.cells[position as usize * self.order.len()..][..self.order.len()];
+        let mut row = Row::from_slice(indexed);
+        for (&column, &node) in self.order.iter().zip(indexed) {
+            row[column] = node;
+        }
+        self.view.admits(&row)
+    }
 }
 
 /// The cursors of one atom at one depth.
@@ -31,6 +51,7 @@ impl<'a> Tries<'a> {
         let mut depths: SmallVec<[u32; 8]> = SmallVec::from_elem(0, problem.pattern.variables());
         places.iter().zip(0..).for_each(|(place, depth)| depths[place.var as usize] = depth);
         let mut cursors = Vec::with_capacity(problem.pattern.len() * 2);
+        let mut checks = Vec::new();
         let mut runs: SmallVec<[(u32, Run); 8]> = SmallVec::new();
 
         for atom in problem.pattern.atoms().filter(|atom| atom.vars().next().is_some()) {
@@ -39,12 +60,10 @@ impl<'a> Tries<'a> {
             let mut order: Columns = (0..arity).collect();
             order.sort_by_key(|&column| depth_of(column));
             let nodes = atom.args.iter().copied().filter_map(Arg::node);
-            let tables = problem
-                .target
-                .tables(atom.relation)
-                .iter()
-                .map(|table| table.index(&order, nodes.clone()));
-            let tables: SmallVec<[_; 2]> = tables.filter(|(_, rows)| !rows.is_empty()).collect();
+            let views = problem.target.views(atom.relation).iter();
+            let tables = views.map(|view| (view, view.table.index(&order, nodes.clone())));
+            let tables: SmallVec<[_; 2]> =
+                tables.filter(|(_, (_, rows))| !rows.is_empty()).collect();
 
             let (mut column, mut above) = (0, None);
             for same in order.chunk_by(|&a, &b| depth_of(a) == depth_of(b)) {
@@ -52,15 +71,22 @@ impl<'a> Tries<'a> {
                 column = columns.end;
                 let Some(depth) = depth_of(same[0]) else { continue };
                 let first = cursors.len() as u32;
-                for ((cells, rows), table) in tables.iter().zip(0..) {
+                for ((view, (cells, rows)), table) in tables.iter().zip(0..) {
                     let above = above.map(|above| above + table);
-                    cursors.push(Cursor::new(cells, arity, columns.clone(), rows.clone(), above));
+                    let mut cursor =
+                        Cursor::new(cells, arity, columns.clone(), rows.clone(), above);
+                    // Only the last variable of an atom tells which row it is.
+                    if column == arity && !view.is_whole() {
+                        cursor.check = Some(checks.len() as u32);
+                        checks.push(Check { view: **view, cells, order: order.clone() });
+                    }
+                    cursors.push(cursor);
                 }
                 runs.push((depth, (first, cursors.len() as u32)));
                 above = Some(first);
             }
         }
-        Self { cursors, atoms: Groups::new(places.len(), runs.iter().copied()) }
+        Self { cursors, atoms: Groups::new(places.len(), runs.iter().copied()), checks }
     }
 
     /// Starts on `depth` afresh, and returns the atom with the fewest rows, to lead the leapfrog.
@@ -79,6 +105,16 @@ impl<'a> Tries<'a> {
             leader = leader.min((rows, run));
         }
         leader.1
+    }
+
+    /// Nodes that cut the first variable's candidates into slices of about `rows` rows, ascending.
+    pub(super) fn cuts(&mut self, rows: usize) -> Vec<Node> {
+        let leader = self.open(0);
+        let cursors = self.cursors[span(leader)].iter();
+        let mut cuts: Vec<Node> = cursors.flat_map(|cursor| cursor.samples(rows)).collect();
+        cuts.sort_unstable();
+        cuts.dedup();
+        cuts
     }
 
     /// The least node from `least` to `most` on which all atoms at `depth` agree.
@@ -106,8 +142,13 @@ impl<'a> Tries<'a> {
                     continue 'candidates;
                 }
             }
+            let accept = |cursor: &mut Cursor| {
+                let is_seen = |check: u32, row| self.checks[check as usize].admits(row);
+                cursor.accept(node)
+                    && cursor.check.is_none_or(|check| is_seen(check, cursor.matches.start))
+            };
             let accepts = |&run| {
-                cursors[span(run)].iter_mut().fold(false, |any, cursor| cursor.accept(node) | any)
+                cursors[span(run)].iter_mut().fold(false, |any, cursor| accept(cursor) | any)
             };
             if atoms.iter().all(accepts) {
                 return Ok(Some(node));

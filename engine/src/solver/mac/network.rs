@@ -156,7 +156,7 @@ fn project_atoms(problem: &Problem, meter: &mut Meter) -> Result<Option<Projecte
 /// The solutions of one atom whose variables are numbered from zero.
 fn project(problem: &Problem, atom: Atom, variables: usize) -> Table {
     let (mut cells, mut images) = (Vec::new(), vec![0; variables]);
-    for row in problem.target.candidates(atom).flatten() {
+    for row in problem.target.candidates(atom) {
         for (arg, &node) in atom.args.iter().zip(&row) {
             arg.var().into_iter().for_each(|var| images[var as usize] = node);
         }

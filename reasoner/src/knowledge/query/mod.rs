@@ -9,7 +9,7 @@ use std::sync::Arc;
 use hashbrown::HashSet;
 use rdfhom_engine::bg::{self, KnowledgeBase, Numbering, Saturation};
 use rdfhom_engine::{Arg, Budget, Node, Pattern};
-use rdfhom_query::{Interest, Store, nearest};
+use rdfhom_query::{Closure, Interest, nearest};
 use rdfhom_rdf::{Dictionary, vocab};
 use rdfhom_translators::rules::pattern_to_rdf;
 use rdfhom_translators::{Remark, arity};
@@ -30,10 +30,10 @@ pub struct Answers {
 
 #[derive(Debug)]
 enum Backend {
-    Rdf(Arc<Store>),
+    Rdf(Arc<Closure>),
     Projection {
         terms: Box<Dictionary>,
-        saturation: Saturation,
+        saturation: Box<Saturation>,
         first_invented: Node,
         budget: Budget,
     },
@@ -84,6 +84,7 @@ impl Knowledge {
                     .extend(sparql.names_graphs.then(|| Remark::NoNamedGraphs(query.name.clone()))),
             }
         }
+        let mut concluded = Vec::new();
         let answers = if asked.documents.len() == queries.len() && by_projection(&[&self, &asked]) {
             self.answer_by_projection(queries, &asked, reasoner, remarks)?
         } else {
@@ -99,14 +100,16 @@ impl Knowledge {
                     interest.add_sparql(sparql);
                 }
             }
+            let premise = self.premise(reasoner, remarks);
+            concluded.extend(
+                premise.rules().into_iter().flat_map(|rules| rules.concluded()).map(str::to_owned),
+            );
             Answers {
                 plans,
-                backend: Backend::Rdf(Arc::new(
-                    reasoner.store(self.premise(reasoner, remarks), &interest)?,
-                )),
+                backend: Backend::Rdf(Arc::new(reasoner.closure(premise, &interest)?)),
             }
         };
-        remarks.extend(answers.unknown_names());
+        remarks.extend(answers.unknown_names(concluded));
         Ok(answers)
     }
 
@@ -145,11 +148,17 @@ impl Knowledge {
             plans,
             backend: Backend::Projection {
                 terms: Box::new(terms),
-                saturation,
+                saturation: Box::new(saturation),
                 first_invented,
                 budget: reasoner.budget(),
             },
         })
+    }
+
+    /// One query, for a `closure` that exists. This knowledge gives it its names.
+    pub(crate) fn answer_in(&self, query: Query, closure: Closure) -> Answers {
+        let plan = self.plan_in_rdf(&query);
+        Answers { backend: Backend::Rdf(Arc::new(closure)), plans: vec![(query, plan)] }
     }
 
     fn plan_in_rdf(&self, query: &Query) -> Option<Plan> {
@@ -192,29 +201,38 @@ impl Answers {
         })
     }
 
+    /// The first query.
+    pub(crate) fn first(&self) -> Answer<'_> {
+        let (query, plan) = &self.plans[0];
+        Answer { query, plan: plan.as_ref(), backend: &self.backend }
+    }
+
     /// Remarks on the classes and predicates that a query names and the RDF never mentions.
-    fn unknown_names(&self) -> Vec<Remark> {
-        let Backend::Rdf(store) = &self.backend else { return Vec::new() };
-        let graph = store.graph();
+    /// Those that rules have `concluded` count, though the rules may have been set aside.
+    fn unknown_names(&self, concluded: Vec<String>) -> Vec<Remark> {
+        let Backend::Rdf(closure) = &self.backend else { return Vec::new() };
         let names = self.plans.iter().flat_map(|(query, plan)| match &query.body {
             Body::Sparql(sparql) => &sparql.names[..],
             Body::Graph(_) => plan.as_ref().map_or(&[][..], |plan| &plan.names),
         });
         let candidates = || {
-            let named = |&[s, p, o]: &[Node; 3]| match p {
-                vocab::TYPE => o,
-                vocab::SUB_CLASS_OF | vocab::SUB_PROPERTY_OF | vocab::DOMAIN | vocab::RANGE => s,
-                _ => p,
+            let named = |row: &[Node]| match row[1] {
+                vocab::TYPE => row[2],
+                vocab::SUB_CLASS_OF | vocab::SUB_PROPERTY_OF | vocab::DOMAIN | vocab::RANGE => {
+                    row[0]
+                }
+                predicate => predicate,
             };
-            let nodes: HashSet<Node> = graph.rows().iter().map(named).collect();
+            let nodes: HashSet<Node> = closure.rows().map(named).collect();
             nodes
                 .into_iter()
-                .filter_map(|node| graph.terms().iri(node))
+                .filter_map(|node| closure.terms().iri(node))
                 .map(str::to_owned)
+                .chain(concluded)
                 .collect()
         };
         unknown_names(
-            names.filter(|name| graph.terms().get_iri(name).is_none()).collect(),
+            names.filter(|name| closure.terms().get_iri(name).is_none()).collect(),
             candidates,
         )
     }

@@ -36,15 +36,15 @@ impl<'a> Answer<'a> {
             if stopped { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         };
         match (&self.query.body, self.plan, self.backend) {
-            (Body::Sparql(sparql), _, Backend::Rdf(store)) => {
-                sparql.for_each_row(store, &mut visit)?
+            (Body::Sparql(sparql), _, Backend::Rdf(closure)) => {
+                sparql.for_each_row(closure, &mut visit)?
             }
             (_, Some(plan), backend) => plan.run(backend, &mut visit)?,
             _ => {}
         }
         Ok(match self.backend {
             _ if stopped => Ok(()),
-            Backend::Rdf(store) => store.finished(),
+            Backend::Rdf(closure) => closure.finished(),
             Backend::Projection { saturation, .. } => finished(saturation),
         }?)
     }
@@ -62,8 +62,8 @@ impl<'a> Answer<'a> {
     /// The first `limit` triples that a query of the form [`Form::Graph`] makes.
     pub fn graph(&self, limit: usize) -> Result<Graph, QueryError> {
         match (&self.query.body, self.backend) {
-            (Body::Sparql(sparql), Backend::Rdf(store)) if sparql.form() == Form::Graph => {
-                sparql.graph(store, limit)
+            (Body::Sparql(sparql), Backend::Rdf(closure)) if sparql.form() == Form::Graph => {
+                sparql.graph(closure, limit)
             }
             _ => Err(QueryError::Evaluation("only CONSTRUCT and DESCRIBE make a graph".into())),
         }
@@ -78,8 +78,12 @@ impl Plan {
     ) -> Result<(), Unknown> {
         let vars: Vec<Var> = self.answer.iter().filter_map(|arg| arg.var()).collect();
         let mut row = vec![None; self.answer.len()];
-        let mut show = |images: &[Node], terms, constants, first_invented| {
-            if vars.iter().any(|&var| images[var as usize] >= first_invented) {
+        let is_invented = |node: Node| match backend {
+            Backend::Rdf(closure) => closure.is_invented(node),
+            Backend::Projection { first_invented, .. } => node >= *first_invented,
+        };
+        let mut show = |images: &[Node], terms, constants| {
+            if vars.iter().any(|&var| is_invented(images[var as usize])) {
                 return ControlFlow::Continue(());
             }
             for (cell, arg) in row.iter_mut().zip(&self.answer) {
@@ -91,18 +95,25 @@ impl Plan {
             visit(&row)
         };
         Ok(match backend {
-            Backend::Rdf(store) => {
-                store.for_each_generalized_match(&self.terms, &self.pattern, &vars, |images| {
-                    show(images, store.graph().terms(), &self.terms, store.first_invented())
+            Backend::Rdf(closure) => {
+                closure.for_each_generalized_match(&self.terms, &self.pattern, &vars, |images| {
+                    show(images, closure.terms(), &self.terms)
                 })
             }
-            Backend::Projection { terms, saturation, first_invented, budget } => {
+            Backend::Projection { terms, saturation, budget, .. } => {
                 // Each name of a thing that has several is an answer.
-                let (mut pattern, mut target, names) =
-                    (saturation.pattern(&self.pattern), saturation.target(), saturation.names());
+                let (mut pattern, mut target, names) = (
+                    saturation.facts.rewrite(&self.pattern),
+                    saturation.facts.target(),
+                    saturation.names(),
+                );
                 let relation = target.push([&names]);
                 let alias = |&var: &Var| {
-                    if saturation.equalities.is_empty() { var } else { pattern.add_variable() }
+                    if saturation.facts.equalities().is_empty() {
+                        var
+                    } else {
+                        pattern.add_variable()
+                    }
                 };
                 let distinct: Vec<Var> = vars
                     .iter()
@@ -128,7 +139,7 @@ impl Plan {
                         renamed
                             .iter()
                             .for_each(|&(var, alias)| named[var as usize] = images[alias as usize]);
-                        show(&named, terms, terms, *first_invented)
+                        show(&named, terms, terms)
                     },
                 )
             }

@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 
 use rdfhom_engine::bg::{self, KnowledgeBase};
 use rdfhom_engine::{Node, Problem, Unknown, Var};
-use rdfhom_query::{Form, QueryError, Sparql, Store};
+use rdfhom_query::{Closure, Form, QueryError, Sparql};
 use rdfhom_rdf::{BlankScope, Dictionary};
 use rdfhom_translators::conventions::spells_regime;
 use rdfhom_translators::names;
@@ -83,7 +83,7 @@ impl<'a> Answer<'a> {
         }
         owed.retain(|_, count| *count > 0);
         match (&self.query.body, self.plan, self.backend) {
-            (Body::Sparql(sparql), _, Backend::Rdf(store)) => of_sparql(sparql, store, owed),
+            (Body::Sparql(sparql), _, Backend::Rdf(closure)) => of_sparql(sparql, closure, owed),
             (Body::Graph(base), Some(plan), backend) => Ok(of_graph(base, plan, backend, owed)?),
             _ => Ok(Witnesses::default()),
         }
@@ -105,7 +105,7 @@ fn flow(owed: &Owed) -> ControlFlow<()> {
 
 fn of_sparql<'a>(
     sparql: &Sparql,
-    store: &std::sync::Arc<Store>,
+    closure: &std::sync::Arc<Closure>,
     mut owed: Owed,
 ) -> Result<Witnesses<'a>, QueryError> {
     let (witness, mut matches) = (sparql.witness(), Vec::new());
@@ -122,7 +122,7 @@ fn of_sparql<'a>(
     let key =
         |name: &String| if name.starts_with("_:") { name.clone() } else { format!("?{name}") };
     if !owed.is_empty() {
-        witness.query.for_each_row(store, &mut |found| {
+        witness.query.for_each_row(closure, &mut |found| {
             let agrees = |(cell, at): (&Option<String>, &Option<usize>)| {
                 at.is_none_or(|at| found[at] == cell.as_deref())
             };
@@ -160,13 +160,13 @@ fn of_graph<'a>(
     };
     match backend {
         _ if !is_asked => {}
-        Backend::Rdf(store) => {
-            store.for_each_match(&plan.terms, &plan.pattern, &vars, |images| {
-                visit(images, store.graph().terms())
+        Backend::Rdf(closure) => {
+            closure.for_each_match(&plan.terms, &plan.pattern, &vars, |images| {
+                visit(images, closure.terms())
             })?
         }
         Backend::Projection { terms, saturation, budget, .. } => {
-            Problem::new(&saturation.pattern(&plan.pattern), &saturation.target())
+            Problem::new(&saturation.facts.rewrite(&plan.pattern), &saturation.facts.target())
                 .with_budget(*budget)
                 .for_each_distinct(&vars, |images| visit(images, terms))?
         }

@@ -1,0 +1,48 @@
+//! The facts of some knowledge bases in normal form, saturated.
+
+use bitvec::prelude::{BitSlice, BitVec};
+
+use super::logic::{SAME, facts};
+use crate::materialization::Materialization;
+use crate::{Budget, Node, Spent, Table};
+
+/// All that follows from a [`Base`](super::Base).
+#[derive(Clone, Debug)]
+pub struct Saturation {
+    /// The facts, the equalities and the violated constraints.
+    pub facts: Materialization,
+    /// The pairs of individuals that were made equal, though they are values or names are unique.
+    pub confusions: Vec<[Node; 2]>,
+    /// The name of the rule that kept firing, if the allowance ran out. All facts still follow.
+    pub unfinished: Option<String>,
+}
+
+impl Saturation {
+    /// The `generic` nodes without whose facts the rest is irredundant.
+    pub fn redundant_nodes(&self, generic: &BitSlice, budget: Budget) -> Result<BitVec, Spent> {
+        let tables: Vec<_> =
+            self.facts.relations().iter().flat_map(|facts| facts.tables()).collect();
+        crate::redundant_nodes(
+            &Vec::from_iter(tables.iter().map(|table| &**table)),
+            generic,
+            budget,
+        )
+    }
+
+    /// Every fact: its type, and its arguments.
+    pub fn atoms(&self) -> impl Iterator<Item = (Node, &[Node])> {
+        let relations = self.facts.relations()[facts(1) as usize..].iter();
+        relations.flat_map(|facts| facts.rows()).map(|row| (row[0], &row[1..]))
+    }
+
+    /// Each node, paired with itself and with all that were merged into it. Empty if none were.
+    pub fn names(&self) -> Table {
+        let equalities = self.facts.equalities();
+        if equalities.is_empty() {
+            return Table::new(2);
+        }
+        let merged = equalities.merged().map(|(name, node)| [node, name]);
+        let alone = self.facts.relation(SAME).rows().map(|row| [row[0], row[1]]);
+        Table::from_rows(merged.chain(alone).collect())
+    }
+}

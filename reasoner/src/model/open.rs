@@ -1,0 +1,158 @@
+//! Making the model of a graph, or of as much of it as one question needs.
+
+use std::sync::Arc;
+
+use rdfhom_engine::materialization::Materialization;
+use rdfhom_engine::{Node, NodeMap, Table, Unknown};
+use rdfhom_rdf::rules::{LAYOUTS, Rules, TRIPLES, TriplePattern, existence, key, same_as};
+use rdfhom_rdf::{Dictionary, Given, Graph, Kind, Regime};
+
+use super::interpretation::Interpretation;
+use super::state::{Model, Spaces};
+use super::termination::endless_rule_among;
+use super::{focus, relevance};
+use crate::closure::HierarchyModule;
+use crate::{Reason, Reasoner};
+
+/// Gives the triple patterns of all that will be asked, over the terms of the model.
+type Patterns<'a> = &'a dyn Fn(&Dictionary) -> Option<Vec<TriplePattern>>;
+
+/// What a model is for. The default is the whole closure, in which each literal keeps its spelling.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Goal<'a> {
+    /// The terms of a conclusion that is to be matched against it.
+    pub conclusion: Option<&'a [Node]>,
+    /// The model may lack the facts that match none of these.
+    pub patterns: Option<Patterns<'a>>,
+    /// Whether triples will be proved or removed.
+    pub keeps_history: bool,
+}
+
+impl Model {
+    /// The settled model of `graph` and its rules.
+    pub(crate) fn open(reasoner: &Reasoner, mut graph: Graph, goal: Goal) -> Result<Self, Unknown> {
+        let (rules, named) = graph.take_rules().unwrap_or_default().import(&mut graph.terms);
+        let may_not_end =
+            endless_rule_among(&rules, reasoner, &graph.terms, graph.rows().iter().copied())
+                .is_some();
+        let premise = Premise { reasoner, named: &named, may_not_end, goal };
+        let Some(patterns) = goal.patterns.and_then(|patterns| patterns(&graph.terms)) else {
+            return premise.settle(graph, rules);
+        };
+
+        // Rules that are stopped make every answer "unknown", whatever they are about.
+        let needed = if may_not_end {
+            rules.clone()
+        } else {
+            relevance::needed(reasoner, &graph, &rules, &patterns)
+        };
+        let mut whole = focus::narrow(reasoner, &mut graph, &needed, patterns);
+        if needed.len() < rules.len() && reasoner.regime.has_rdf_axioms() {
+            whole.get_or_insert_with(|| graph.triples.clone());
+        }
+        let mut model = premise.settle(graph, needed)?;
+        // Reasoning on values can make two classes one, which was not foreseen.
+        let is_resource = |node| model.terms().kind(node) != Kind::Literal;
+        let merges_resources = model.facts.equalities().merged().any(|(node, _)| is_resource(node));
+        let Some(stated) = whole.take_if(|_| merges_resources || !model.spaces.open.is_empty())
+        else {
+            model.whole = whole.map(Arc::new);
+            return Ok(model);
+        };
+        let mut graph = Graph::from_parts(model.nodes.terms, stated, model.prefixes);
+        graph.sources = model.sources;
+        premise.settle(graph, rules)
+    }
+}
+
+struct Premise<'a> {
+    reasoner: &'a Reasoner,
+    /// The terms that the rules name.
+    named: &'a [Node],
+    may_not_end: bool,
+    goal: Goal<'a>,
+}
+
+impl Premise<'_> {
+    fn settle(&self, graph: Graph, rules: Rules) -> Result<Model, Unknown> {
+        let Reasoner { regime, datatypes, allowance, .. } = *self.reasoner;
+        let Graph { mut terms, triples, prefixes, sources, .. } = graph;
+        let conclusion = self.goal.conclusion.unwrap_or_default();
+        let rdf_12 = regime.has_rdf_axioms()
+            && [triples.cells(), self.named, conclusion]
+                .iter()
+                .any(|nodes| terms.has_rdf_12(nodes));
+        let facts = Materialization::new(LAYOUTS.into(), key);
+        let mut model = Model {
+            reasoner: self.reasoner.clone(),
+            facts: if self.goal.keeps_history { facts.with_history() } else { facts },
+            nodes: Interpretation {
+                given: Given::new(regime, datatypes, rdf_12, &mut terms),
+                terms,
+                invented: NodeMap::default(),
+                unique_names: rules.unique_names,
+                has_value_spaces: regime.has_rdf_axioms(),
+                conflicts: Default::default(),
+                retyped: Default::default(),
+                reported: NodeMap::default(),
+            },
+            prefixes,
+            sources,
+            rules: Arc::new(rules),
+            reasons: Arc::default(),
+            axioms: Arc::new(Table::new(3)),
+            whole: None,
+            next_triple_term: 0,
+            spaces: Spaces::default(),
+            allowance: self.may_not_end.then_some(allowance),
+            unfinished: None,
+        };
+        model.state(triples);
+        let mut axioms = model.nodes.given.axioms(&model.nodes.terms);
+        model.give(TRIPLES, axioms.clone());
+        axioms.merge(&model.name(self.named));
+        model.axioms = Arc::new(axioms);
+        if self.goal.conclusion.is_some() {
+            model.face(conclusion);
+        }
+        model.install_rules();
+        model.settle()?;
+        if !model.spaces.open.is_empty() {
+            // Each case will be a copy.
+            model.share();
+        }
+        Ok(model)
+    }
+}
+
+impl Model {
+    fn install_rules(&mut self) {
+        let regime = self.reasoner.regime;
+        let user = self.rules.clone();
+        let mut rules = user.negative_constraints.clone();
+        rules.extend(user.with_existence().into_iter().filter(|rule| !rule.is_constraint()));
+        self.add_rules(rules, Reason::Rule);
+
+        if regime.has_schema() {
+            let rules = regime.hierarchy_patterns();
+            self.name_rules(&rules, Reason::Pattern);
+            self.facts.add_module(
+                TRIPLES,
+                rules,
+                Box::new(HierarchyModule::new(regime == Regime::Rdfs)),
+            );
+        }
+        // Unless a user's rule brings a new term or a new use of one, these are given.
+        let mut patterns = regime.usage_patterns();
+        patterns.retain(|pattern| {
+            if pattern.name == "rdfD2" { !user.rules.is_empty() } else { user.has_existentials() }
+        });
+        if self.reasoner.same_as {
+            patterns.push(same_as());
+        }
+        if user.uses_same() {
+            patterns.extend(existence());
+        }
+        self.add_rules(patterns, Reason::Pattern);
+    }
+}

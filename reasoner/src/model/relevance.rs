@@ -1,0 +1,123 @@
+//! Setting aside the rules that cannot bear on a question, nor on consistency.
+
+use hashbrown::{HashMap, HashSet};
+use rdfhom_engine::rules::{Key, Rule};
+use rdfhom_engine::{Arg, Atom, Node};
+use rdfhom_rdf::rules::{Rules, TRIPLES, TriplePattern, key, schema_rule};
+use rdfhom_rdf::vocab::*;
+use rdfhom_rdf::{Graph, Kind};
+
+use super::focus::redefines;
+use crate::Reasoner;
+use crate::closure::is_schema_predicate;
+
+/// Those of `rules` that a question with these `patterns` on `graph` may need.
+pub(super) fn needed(
+    reasoner: &Reasoner,
+    graph: &Graph,
+    rules: &Rules,
+    patterns: &[TriplePattern],
+) -> Rules {
+    let mut needed = rules.clone();
+    if !rules.rules.is_empty()
+        && let Some(is_needed) = mark(reasoner, graph, rules, patterns)
+    {
+        let mut marks = is_needed.into_iter();
+        needed.rules.retain(|_| marks.next() == Some(true));
+    }
+    needed
+}
+
+/// For each rule, whether it can lead to a match of a pattern, a constraint or a datatype.
+/// `None` if properties and classes cannot be told apart well enough to say.
+fn mark(
+    reasoner: &Reasoner,
+    graph: &Graph,
+    user: &Rules,
+    patterns: &[TriplePattern],
+) -> Option<Vec<bool>> {
+    let regime = reasoner.regime;
+    let terms = graph.terms();
+    if reasoner.same_as || user.has_equalities() || user.uses_same() {
+        return None;
+    }
+    // A literal may be equal to another, and the regime derives much about its own vocabulary.
+    let is_plain = |node: Node| {
+        let is_built_in = (node as usize) < TERMS.len() && !matches!(node, TYPE | LABEL | COMMENT);
+        matches!(terms.kind(node), Kind::Iri | Kind::Blank)
+            && !(is_built_in && regime.has_rdf_axioms())
+    };
+    let plain_key = |atom: Atom| {
+        key(atom).filter(|&[_, predicate, class]| is_plain(predicate) && is_plain(class))
+    };
+
+    let mut schema = Vec::new();
+    if regime.has_schema() {
+        for &triple in graph.rows() {
+            if redefines(terms, regime, triple) {
+                return None;
+            }
+            if is_schema_predicate(triple[1])
+                && triple[0] != TYPE
+                && !is_schema_predicate(triple[0])
+            {
+                schema.push(schema_rule(triple));
+            }
+        }
+    }
+    let rules: Vec<&Rule> = user.rules.iter().chain(&schema).collect();
+    let mut producers: HashMap<Key, Vec<usize>> = HashMap::new();
+    for (number, rule) in rules.iter().enumerate() {
+        for atom in rule.head.atoms() {
+            let key = key(atom)?;
+            if number < user.rules.len() && regime.has_schema() && is_schema_predicate(key[1]) {
+                return None;
+            }
+            producers.entry(key).or_default().push(number);
+        }
+    }
+
+    let mut pending: Vec<Key> = Vec::new();
+    for pattern in patterns {
+        let args = pattern.map(|node| node.map_or(Arg::Var(0), Arg::Node));
+        pending.push(plain_key(Atom { relation: TRIPLES, args: &args })?);
+    }
+    for constraint in user.negative_constraints.iter().chain(&user.positive_constraints) {
+        for atom in constraint.body.atoms().chain(constraint.head.atoms()) {
+            pending.push(plain_key(atom)?);
+        }
+    }
+    let recognized = reasoner.datatypes.with_strings(true);
+    if regime.has_rdf_axioms() {
+        let datatypes = recognized.iris().filter_map(|iri| terms.get_iri(&iri));
+        pending.extend(datatypes.map(|datatype| [TRIPLES, TYPE, datatype]));
+    }
+    let is_ill_typed = |arg: &Arg| {
+        arg.node()
+            .and_then(|node| terms.literal(node))
+            .is_some_and(|text| recognized.is_ill_typed(text))
+    };
+    for atom in user.rules.iter().flat_map(|rule| rule.head.atoms()) {
+        if atom.args.iter().any(is_ill_typed) {
+            pending.extend(key(atom));
+        }
+    }
+
+    let mut is_needed = vec![false; rules.len()];
+    let mut seen: HashSet<Key> = HashSet::new();
+    while let Some(key) = pending.pop() {
+        if !seen.insert(key) {
+            continue;
+        }
+        for &number in producers.get(&key).into_iter().flatten() {
+            is_needed[number] = true;
+            // Whether a rule invents a node depends on what holds of its head.
+            let rule = rules[number];
+            let head = rule.head.atoms().filter(|_| !rule.existentials().is_empty());
+            for atom in rule.body.atoms().chain(head) {
+                pending.push(plain_key(atom)?);
+            }
+        }
+    }
+    Some(is_needed)
+}

@@ -1,0 +1,223 @@
+//! A model, and how it comes to rest.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use rdfhom_engine::materialization::{
+    Allowance, Derivation, Ground, Layer, Materialization, Relation, Stop,
+};
+use rdfhom_engine::rules::Rule;
+use rdfhom_engine::{Budget, Node, Table, Target, Unknown};
+use rdfhom_query::Parts;
+use rdfhom_rdf::rules::{Rules, SAME, TRIPLE_TERMS, TRIPLES, same_parts};
+use rdfhom_rdf::{Dictionary, Graph, Prefixes, Region, Sources, Space, Values};
+
+use super::interpretation::Interpretation;
+use crate::{Reason, Reasoner};
+
+/// A copy is cheap, once [`Model::share`] has been called.
+#[derive(Clone, Debug)]
+pub(crate) struct Model {
+    pub reasoner: Reasoner,
+    pub(super) facts: Materialization,
+    pub(super) nodes: Interpretation,
+    pub prefixes: Prefixes,
+    pub(super) sources: Sources,
+    /// The user's rules, over the model's terms.
+    pub rules: Arc<Rules>,
+    /// What each rule of the materialization is called in a proof.
+    pub(super) reasons: Arc<Vec<Reason>>,
+    /// What holds whichever triples are stated.
+    pub(super) axioms: Arc<Table>,
+    /// The stated triples, if the materialization has only some of them, and a flat hierarchy.
+    pub(super) whole: Option<Arc<Table>>,
+    /// The triple terms before this node are among the facts.
+    pub(super) next_triple_term: Node,
+    pub(super) spaces: Spaces,
+    /// What is left of the allowance, if the rules are not sure to stop.
+    pub(super) allowance: Option<Allowance>,
+    /// The rule that kept firing, if the allowance ran out. All triples still follow.
+    pub(super) unfinished: Option<String>,
+}
+
+/// What is known of the terms that are values, but no literals.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Spaces {
+    /// What reasoning by cases has assumed.
+    pub assumed: BTreeMap<Node, Space>,
+    /// The terms of which it is still open in which cell they lie.
+    pub open: Arc<BTreeMap<Node, Space>>,
+    /// For a region that holds one value, a term that can have no other.
+    pub only: BTreeMap<Region, Node>,
+    /// The term that stood for `rdf:type` when all this was worked out.
+    pub typing: Option<Node>,
+}
+
+impl Model {
+    pub(crate) fn terms(&self) -> &Dictionary {
+        &self.nodes.terms
+    }
+
+    pub(crate) fn terms_mut(&mut self) -> &mut Dictionary {
+        &mut self.nodes.terms
+    }
+
+    pub(crate) fn values(&self) -> &Values {
+        self.nodes.values()
+    }
+
+    /// The triples, which name only representatives.
+    pub(crate) fn triples(&self) -> &Relation {
+        self.facts.relation(TRIPLES)
+    }
+
+    pub(crate) fn facts(&self) -> &Materialization {
+        &self.facts
+    }
+
+    pub(crate) fn target(&self) -> Target<'_> {
+        self.facts.target()
+    }
+
+    /// The term that stands for `node`.
+    pub(crate) fn representative(&self, node: Node) -> Node {
+        self.facts.equalities().representative(node)
+    }
+
+    pub(crate) fn budget(&self) -> Budget {
+        self.reasoner.budget
+    }
+
+    /// Makes copies cheap.
+    pub(crate) fn share(&mut self) {
+        self.nodes.terms.share();
+    }
+
+    pub(super) fn add_rules(&mut self, rules: Vec<Rule>, reason: fn(String) -> Reason) {
+        self.name_rules(&rules, reason);
+        self.facts.add_rules(rules);
+    }
+
+    pub(super) fn name_rules(&mut self, rules: &[Rule], reason: fn(String) -> Reason) {
+        Arc::make_mut(&mut self.reasons).extend(rules.iter().map(|rule| reason(rule.name.clone())));
+    }
+
+    pub(super) fn give(&mut self, relation: u32, rows: Table) {
+        self.facts.insert(Layer::Given, relation, rows, &mut self.nodes);
+    }
+
+    /// Adds triples, with what holds of their terms because they stand there.
+    pub(super) fn state(&mut self, triples: Table) {
+        let given = self.nodes.given.about_triples(&self.nodes.terms, triples.as_rows());
+        self.facts.insert(Layer::Stated, TRIPLES, triples, &mut self.nodes);
+        self.give(TRIPLES, given);
+        self.give_triple_terms();
+    }
+
+    /// Adds what holds of terms that a rule or a question names, and returns the triples.
+    pub(super) fn name(&mut self, names: &[Node]) -> Table {
+        let given =
+            self.nodes.given.about_names(&self.nodes.terms, &self.nodes.terms.used_in(names));
+        self.give(TRIPLES, given.clone());
+        if self.rules.uses_same() {
+            self.give(SAME, Table::from_rows(names.iter().map(|&node| [node; 2]).collect()));
+        }
+        self.give_triple_terms();
+        given
+    }
+
+    fn give_triple_terms(&mut self) {
+        let all = self.terms().triple_terms().rev();
+        let new = all.take_while(|&(node, _)| node >= self.next_triple_term);
+        let new = Table::from_rows(new.map(|(node, [s, p, o])| [node, s, p, o]).collect());
+        if new.is_empty() {
+            return;
+        }
+        if self.next_triple_term == 0 {
+            self.add_rules(vec![same_parts()], Reason::Pattern);
+        }
+        self.next_triple_term = self.terms().len() as Node;
+        self.give(TRIPLE_TERMS, new);
+    }
+
+    /// Takes the model towards a question that has the terms `names`. One term then stands for each
+    /// value, and unnamed values have witnesses.
+    pub(crate) fn face(&mut self, names: &[Node]) {
+        let mut names = names.to_vec();
+        if self.reasoner.regime.has_rdf_axioms() {
+            names.extend(self.nodes.given.values().witnesses(&mut self.nodes.terms));
+        }
+        self.name(&names);
+        self.nodes.retyped.extend(self.spaces.only.values());
+        let synonyms = self.values().spellings().merged();
+        let apart = synonyms.filter(|&(a, b)| self.representative(a) != self.representative(b));
+        let equality = |(other, first)| {
+            (self.facts.equality([first, other]), Derivation::from(Ground::Host("same-value")))
+        };
+        let equalities = apart.map(equality).collect();
+        self.facts.conclude(equalities, &mut self.nodes);
+    }
+
+    /// Draws all consequences, or as many as the allowance permits.
+    pub(crate) fn settle(&mut self) -> Result<(), Unknown> {
+        let budget = self.budget();
+        budget.check()?;
+        while self.unfinished.is_none() {
+            let mut unlimited = Allowance::UNLIMITED;
+            let allowance = self.allowance.as_mut().unwrap_or(&mut unlimited);
+            if let Stop::Unfinished(rule) = self.facts.run(&mut self.nodes, allowance, budget)? {
+                self.unfinished = Some(rule);
+            }
+            if !self.reason_on_value_spaces() {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Fails if the rules were stopped before their fixpoint.
+    pub(crate) fn finished(&self) -> Result<(), Unknown> {
+        self.unfinished.clone().map_or(Ok(()), |rule| Err(Unknown::EndlessRule(rule)))
+    }
+
+    /// The closure, for queries.
+    pub(crate) fn into_parts(self) -> Parts {
+        let finished = self.finished();
+        let equalities = self.facts.equalities().clone();
+        let mut relations = self.facts.into_relations();
+        Parts {
+            triple_terms: relations.remove(TRIPLE_TERMS as usize),
+            triples: relations.remove(TRIPLES as usize),
+            values: self.nodes.values().clone(),
+            terms: self.nodes.terms,
+            prefixes: self.prefixes,
+            equalities,
+            invented: self.nodes.invented,
+            finished,
+        }
+    }
+
+    /// The closure, in which terms that were merged each have all the triples again.
+    pub(crate) fn into_graph(self) -> Result<Graph, Unknown> {
+        let budget = self.budget();
+        let Parts { terms, prefixes, triples, equalities, invented, .. } = self.into_parts();
+        let mut triples = triples.into_table();
+        if !equalities.is_empty() {
+            let invented = &invented;
+            let names = |node| {
+                equalities.class(node).filter(move |&name| name == node || !invented.get(name))
+            };
+            let mut copies = Vec::new();
+            for &[s, p, o] in triples.as_rows() {
+                if ![s, p, o].iter().all(|&node| equalities.is_alone(node)) {
+                    for (s, p) in names(s).flat_map(|s| names(p).map(move |p| (s, p))) {
+                        copies.extend(names(o).map(|o| [s, p, o]));
+                        budget.check()?;
+                    }
+                }
+            }
+            triples.merge(&Table::from_rows(copies));
+        }
+        Ok(Graph::from_parts(terms, triples, prefixes))
+    }
+}

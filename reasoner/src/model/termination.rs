@@ -1,0 +1,136 @@
+//! Whether user rules and a regime are sure to reach a fixpoint together.
+//!
+//! Each property and each class counts as a predicate of its own, and the schema as rules between
+//! those. That needs a schema that no rule can change, and names that equality cannot merge.
+//! Otherwise all triples count alike.
+
+use hashbrown::HashSet;
+use rdfhom_engine::rules::{Flow, Key, Rule};
+use rdfhom_engine::{Arg, Atom, Node, Pattern};
+use rdfhom_rdf::rules::{Rules, TRIPLES, key, key_of_triple, same_as, schema_rule};
+use rdfhom_rdf::vocab::*;
+use rdfhom_rdf::{Dictionary, Graph, Regime, is_membership_property};
+
+use crate::Reasoner;
+use crate::closure::is_schema_predicate;
+
+/// The name of a rule of `graph` that might fire for ever.
+pub(crate) fn endless_rule(reasoner: &Reasoner, graph: &mut Graph) -> Option<String> {
+    let (rules, _) = graph.rules()?.clone().import(&mut graph.terms);
+    let triples = graph.rows().iter().copied();
+    endless_rule_among(&rules, reasoner, &graph.terms, triples).map(str::to_owned)
+}
+
+/// The name of one of the `user` rules that might fire for ever on `triples`.
+pub(super) fn endless_rule_among<'a>(
+    user: &'a Rules,
+    reasoner: &Reasoner,
+    terms: &Dictionary,
+    triples: impl Iterator<Item = [Node; 3]> + Clone,
+) -> Option<&'a str> {
+    if !user.has_existentials() {
+        return None;
+    }
+    let mut rules = user.with_existence();
+    let flow = flow_by_name(rules.clone(), reasoner, terms, triples).unwrap_or_else(|| {
+        rules.extend(reasoner.regime.patterns());
+        Flow::new(&rules, |atom| [atom.relation; 3])
+    });
+    flow.recursive_invention().map(|rule| user.rules[rule].name.as_str())
+}
+
+/// The flow between properties and classes, if they can be told apart.
+fn flow_by_name(
+    mut rules: Vec<Rule>,
+    reasoner: &Reasoner,
+    terms: &Dictionary,
+    triples: impl Iterator<Item = [Node; 3]> + Clone,
+) -> Option<Flow> {
+    let regime = reasoner.regime;
+    let mut schema: Vec<_> =
+        triples.clone().filter(|triple| is_schema_predicate(triple[1])).collect();
+    schema.extend(regime.axioms(false));
+    schema.retain(|triple| regime.has_schema() && is_schema_predicate(triple[1]));
+    let is_hidden = atoms(&rules).any(|atom| key(atom).is_none());
+    let is_redefined = schema.iter().any(|&[s, p, o]| {
+        p == SUB_PROPERTY_OF && s != o && (s == TYPE || o == TYPE || is_schema_predicate(o))
+    });
+    let heads: Vec<Key> = rules.iter().flat_map(|rule| rule.head.atoms()).filter_map(key).collect();
+    let heads_extend = regime.has_schema()
+        && heads
+            .iter()
+            .any(|&[relation, predicate, _]| relation == TRIPLES && is_schema_predicate(predicate));
+    if is_hidden || is_redefined || heads_extend {
+        return None;
+    }
+
+    // Whatever is invented is a resource, and gets the domain of `rdf:type` through any class.
+    for &[_, _, class] in schema.iter().filter(|triple| triple[..2] == [TYPE, DOMAIN]) {
+        for rule in &mut rules {
+            for var in rule.existentials() {
+                rule.head.push(TRIPLES, [Arg::Var(var), Arg::Node(TYPE), Arg::Node(class)]);
+            }
+        }
+    }
+    let mut names: HashSet<Node> = atoms(&rules).filter_map(key).flat_map(names_of).collect();
+    names.extend(schema.iter().flat_map(|&[s, _, o]| [s, o]));
+    rules.extend(
+        schema.iter().filter(|triple| triple[0] != TYPE).map(|&triple| schema_rule(triple)),
+    );
+    if reasoner.same_as {
+        rules.push(same_as());
+    }
+    // A term that has datatypes can get others, and be equal to one that has the same.
+    let recognized = reasoner.datatypes.with_strings(true).iris();
+    let datatypes: Vec<Node> = recognized
+        .filter_map(|iri| terms.get_iri(&iri))
+        .filter(|_| regime.has_rdf_axioms())
+        .collect();
+    if regime.has_rdf_axioms() {
+        let mut body = Pattern::new();
+        body.push(TRIPLES, [Arg::Var(0), Arg::Node(TYPE), Arg::Node(DIR_LANG_STRING)]);
+        rules.push(Rule { body, equalities: vec![[Arg::Var(0); 2]], ..Rule::default() });
+    }
+    if regime == Regime::Rdfs {
+        rules.push(schema_rule([DIR_LANG_STRING, SUB_CLASS_OF, LITERAL]));
+        let declared = triples.clone().filter(|triple| triple[1] == TYPE);
+        rules.extend(declared.filter_map(|[name, _, class]| match class {
+            DATATYPE => Some(schema_rule([name, SUB_CLASS_OF, LITERAL])),
+            MEMBERSHIP_PROPERTY => Some(schema_rule([name, SUB_PROPERTY_OF, MEMBER])),
+            _ => None,
+        }));
+        let numbered =
+            names.iter().filter(|&&name| terms.iri(name).is_some_and(is_membership_property));
+        rules.extend(numbered.map(|&name| schema_rule([name, SUB_PROPERTY_OF, MEMBER])));
+    }
+    // One datatype, which every dictionary has, stands for them all.
+    let coarse = |key: Key| {
+        if datatypes.contains(&key[2]) { [key[0], key[1], DIR_LANG_STRING] } else { key }
+    };
+    let flow = Flow::new(&rules, |atom| coarse(key(atom).unwrap_or_default()));
+
+    let (positions, constants) = flow.equated();
+    let is_name = |node: Node| names.contains(&node) || (node as usize) < TERMS.len();
+    let equates_names = |triple: [Node; 3]| {
+        let key = coarse(key_of_triple(triple));
+        (0..3).any(|column| positions.contains(&(key, column)) && is_name(triple[column]))
+    };
+    // The regime says things of names itself, such as that they are properties.
+    let is_about_names = |&([_, predicate, class], _): &(Key, usize)| {
+        regime.has_schema() && is_schema_predicate(predicate)
+            || regime.has_rdf_axioms()
+                && matches!(class, PROPERTY | CLASS | RESOURCE | DATATYPE | MEMBERSHIP_PROPERTY)
+    };
+    let merges_names = constants.into_iter().any(is_name)
+        || positions.iter().any(is_about_names)
+        || !positions.is_empty() && triples.into_iter().any(equates_names);
+    (!merges_names).then_some(flow)
+}
+
+fn atoms(rules: &[Rule]) -> impl Iterator<Item = Atom<'_>> {
+    rules.iter().flat_map(|rule| rule.body.atoms().chain(rule.head.atoms()))
+}
+
+fn names_of([_, predicate, class]: Key) -> [Node; 2] {
+    [predicate, class]
+}

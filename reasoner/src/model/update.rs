@@ -1,0 +1,197 @@
+//! Changing the stated triples of a settled model that has a history.
+
+use rdfhom_engine::materialization::{Layer, Retraction};
+use rdfhom_engine::{Budget, Node, Table, Unknown};
+use rdfhom_rdf::rules::{TRIPLE_TERMS, TRIPLES};
+use rdfhom_rdf::vocab::TYPE;
+use rdfhom_rdf::{Graph, Kind};
+
+use super::open::Goal;
+use super::state::Model;
+use super::termination::endless_rule_among;
+use crate::closure::is_schema_predicate;
+
+impl Model {
+    /// Gives a call its budget, and a whole allowance.
+    pub(crate) fn start_call(&mut self, budget: Budget) {
+        self.reasoner.budget = budget;
+        self.allowance = self.allowance.and(Some(self.reasoner.allowance));
+    }
+
+    /// How many triples are stated.
+    pub(crate) fn stated_len(&self) -> usize {
+        self.facts.stated_len(TRIPLES)
+    }
+
+    /// The stated triples, as they were stated.
+    pub(crate) fn stated(&self) -> impl Iterator<Item = [Node; 3]> + Clone {
+        self.facts.stated(TRIPLES).flat_map(|view| view.rows()).map(|row| [row[0], row[1], row[2]])
+    }
+
+    pub(crate) fn is_stated(&self, triple: [Node; 3]) -> bool {
+        self.facts.stated(TRIPLES).any(|view| view.contains(&triple))
+    }
+
+    /// Adds the triples and rules of `graph`. A blank node is the one of the same label.
+    pub(crate) fn add(&mut self, mut graph: Graph) -> Result<(), Unknown> {
+        if self.stated_len() == 0 && self.rules.is_empty() && !self.rules.unique_names {
+            graph.prefixes = self.prefixes.merged(&graph.prefixes);
+            let sources = std::mem::take(&mut graph.sources);
+            graph.sources.import(&sources, &graph.triples, Some);
+            return self.reopen(graph);
+        }
+        let before = self.stated_len();
+        let used = graph.terms.used_in(graph.triples.cells());
+        let is_invented = |&node: &Node| {
+            graph.terms.kind(node) == Kind::Blank
+                && self
+                    .terms()
+                    .get(graph.terms.text(node))
+                    .is_some_and(|ours| self.nodes.invented.get(ours))
+        };
+        if graph.rules().is_some()
+            || self.is_fragile()
+            || self.lacks_axioms_for(&graph)
+            || used.iter().any(is_invented)
+            || graph.len() > 2 * before
+        {
+            let mut all = self.stated_graph(&Table::new(3));
+            all.absorb(&graph);
+            return self.reopen(all);
+        }
+
+        self.prefixes = self.prefixes.merged(&graph.prefixes);
+        let triples = graph.export(&mut self.nodes.terms, &mut self.sources);
+        let may_undo_guarantee = self.may_change_termination(&triples);
+        self.state(triples);
+        let may_not_end = || {
+            endless_rule_among(&self.rules, &self.reasoner, self.terms(), self.stated()).is_some()
+        };
+        if may_undo_guarantee && may_not_end() {
+            self.allowance = Some(self.reasoner.allowance);
+        }
+        self.settle()?;
+        if self.is_fragile() { self.reopen(self.stated_graph(&Table::new(3))) } else { Ok(()) }
+    }
+
+    /// Removes those triples of `graph` that are stated.
+    pub(crate) fn remove(&mut self, graph: &Graph) -> Result<(), Unknown> {
+        let ours = |triple: &[Node; 3]| {
+            let [s, p, o] = triple.map(|node| self.terms().get(graph.terms.text(node)));
+            Some([s?, p?, o?]).filter(|&triple| self.is_stated(triple))
+        };
+        let gone = Table::from_rows(graph.rows().iter().filter_map(ours).collect());
+        if gone.is_empty() {
+            return Ok(());
+        }
+        if !self.is_fragile() && !self.terms().has_rdf_12(gone.cells()) {
+            let mut changed = self.clone();
+            if changed.retract(&gone)? == Retraction::Done {
+                changed.settle()?;
+                if !changed.is_fragile() {
+                    *self = changed;
+                    return Ok(());
+                }
+            }
+        }
+        self.reopen(self.stated_graph(&gone))
+    }
+
+    /// Whether `graph` calls for the axioms of RDF 1.2, and the model was made without them.
+    pub(crate) fn lacks_axioms_for(&self, graph: &Graph) -> bool {
+        self.reasoner.regime.has_rdf_axioms()
+            && !self.nodes.given.has_rdf_12()
+            && graph.terms.has_rdf_12(graph.triples.cells())
+    }
+
+    /// Whether the facts depend on the order in which they came: on when an allowance ran out, or
+    /// on which literals have been seen.
+    fn is_fragile(&self) -> bool {
+        self.unfinished.is_some() || !self.spaces.only.is_empty()
+    }
+
+    fn may_change_termination(&self, triples: &Table) -> bool {
+        let equates =
+            self.reasoner.same_as || self.rules.has_equalities() || self.nodes.has_value_spaces;
+        let has_schema = || triples.rows().any(|triple| is_schema_predicate(triple[1]));
+        self.allowance.is_none() && self.rules.has_existentials() && (equates || has_schema())
+    }
+
+    fn retract(&mut self, gone: &Table) -> Result<Retraction, Unknown> {
+        let mut lost = self.nodes.given.about_triples(&self.nodes.terms, gone.as_rows());
+        lost.retain(|row| self.triples().layer_of(row) != Some(Layer::Stated));
+        lost.merge(gone);
+        let Some(mut kept) = self.still_given(gone) else { return Ok(Retraction::StartAgain) };
+        kept.retain(|row| lost.contains(row));
+        // A stated triple that is also given must leave its layer, and comes back below.
+        lost.retain(|row| gone.contains(row) || !kept.contains(row));
+
+        let nodes = self.nodes.clone();
+        let typing = self.representative(TYPE);
+        let is_pinned = |relation, row: &[Node]| match *row {
+            [s, p, o] if relation == TRIPLES => {
+                nodes.conflicts.involve(&[s, p, o])
+                    || nodes.has_value_spaces && p == typing && nodes.restricts_value(s, o)
+            }
+            _ => false,
+        };
+        let retraction =
+            self.facts.retract(TRIPLES, lost, &is_pinned, &mut self.nodes, self.reasoner.budget)?;
+        if retraction == Retraction::Done {
+            self.give(TRIPLES, kept);
+        }
+        Ok(retraction)
+    }
+
+    /// The axioms, and what holds of the terms of `gone` because other triples have them.
+    /// `None` if those might be inside triple terms.
+    fn still_given(&mut self, gone: &Table) -> Option<Table> {
+        if !self.reasoner.regime.has_rdf_axioms() {
+            return Some(Table::new(3));
+        }
+        let quoted = self.facts.relation(TRIPLE_TERMS);
+        let mut others = Vec::new();
+        for node in self.terms().used_in(gone.cells()) {
+            let usage = |column: usize| {
+                let mut filter = [None; 3];
+                filter[column] = Some(node);
+                let mut rows = self.facts.stated(TRIPLES).flat_map(|view| view.select(&filter));
+                rows.find(|row| !gone.contains(row)).map(|row| [row[0], row[1], row[2]])
+            };
+            let as_predicate = usage(1);
+            let found = as_predicate.or_else(|| usage(0)).or_else(|| usage(2));
+            let is_part = |column: usize| {
+                let mut filter = [None; 4];
+                filter[column] = Some(self.representative(node));
+                quoted.select(&filter).next().is_some()
+            };
+            if as_predicate.is_none() && is_part(2) || found.is_none() && (is_part(1) || is_part(3))
+            {
+                return None;
+            }
+            others.extend(found);
+        }
+        let mut given = self.nodes.given.about_triples(&self.nodes.terms, &others);
+        given.merge(&self.axioms);
+        Some(given)
+    }
+
+    /// The rules and the stated triples but those that are `gone`, over just the terms in use.
+    pub(crate) fn stated_graph(&self, gone: &Table) -> Graph {
+        let mut triples = Table::from_rows(self.stated().collect());
+        triples.subtract(gone);
+        let mut stated = Graph::from_parts(self.terms().clone(), triples, self.prefixes.clone());
+        stated.sources = self.sources.clone();
+        let mut rules = (*self.rules).clone();
+        rules.terms = self.terms().clone();
+        let mut graph = Graph::default();
+        graph.absorb(&stated);
+        graph.add_rules(&rules);
+        graph
+    }
+
+    fn reopen(&mut self, graph: Graph) -> Result<(), Unknown> {
+        *self = Self::open(&self.reasoner, graph, Goal { keeps_history: true, ..Goal::default() })?;
+        Ok(())
+    }
+}

@@ -1,0 +1,155 @@
+//! The store, and the calls that change it.
+
+use std::ops::Deref;
+use std::path::Path;
+
+use rdfhom_engine::Unknown;
+use rdfhom_input::Input;
+use rdfhom_rdf::{Graph, ReadOptions};
+
+use super::error::StoreError;
+use super::limits::{Limits, with_large_stack};
+use super::snapshot::Snapshot;
+use super::triples::Triples;
+use crate::model::{Goal, Model};
+use crate::{Knowledge, Reader, Reasoner};
+
+/// Triples and rules with all that follows from them, kept true as they change.
+///
+/// A change costs about what it changes. One that fails leaves the store as it was. The calls that
+/// only ask are those of [`Snapshot`].
+///
+/// ```
+/// use rdfhom_rdf::{Graph, Regime, Syntax};
+/// use rdfhom_reasoner::{Reasoner, Store};
+///
+/// let turtle = |text| Graph::parse(text, Syntax::Turtle);
+/// let mut store = Store::new(Reasoner::new(Regime::RhoDf));
+/// store.add(turtle("<Cat> <http://www.w3.org/2000/01/rdf-schema#subClassOf> <Animal> .")?)?;
+/// let tom = turtle("<tom> a <Cat> .")?;
+/// store.add(&tom)?;
+/// assert!(store.query("ASK { <tom> a <Animal> }")?.holds()?);
+/// store.remove(&tom)?;
+/// assert!(!store.query("ASK { <tom> a <Animal> }")?.holds()?);
+/// # Ok::<_, Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Store {
+    state: Snapshot,
+}
+
+impl Deref for Store {
+    type Target = Snapshot;
+
+    fn deref(&self) -> &Snapshot {
+        &self.state
+    }
+}
+
+impl Store {
+    /// An empty store that reasons as `reasoner` does.
+    pub fn new(reasoner: Reasoner) -> Self {
+        let usual = reasoner.budget;
+        let goal = Goal { keeps_history: true, ..Goal::default() };
+        let unlimited = reasoner.with_budget(Default::default());
+        let model =
+            Model::open(&unlimited, Graph::default(), goal).expect("no budget can be spent");
+        Self { state: Snapshot::new(model, usual) }
+    }
+
+    /// The store as it is now. Later changes do not show in it, and it costs next to nothing.
+    pub fn snapshot(&self) -> Snapshot {
+        self.state.clone()
+    }
+
+    /// Adds the triples and rules of a file in any format, and returns how many triples are new.
+    /// Its blank nodes are different from all others.
+    pub fn load(&mut self, path: impl AsRef<Path>) -> Result<usize, StoreError> {
+        self.load_within(path, &Limits::default())
+    }
+
+    /// As [`Store::load`], within `limits`.
+    pub fn load_within(
+        &mut self,
+        path: impl AsRef<Path>,
+        limits: &Limits,
+    ) -> Result<usize, StoreError> {
+        let limits = &limits.started(self.state.usual_budget());
+        let mut options = ReadOptions::default();
+        options.keep_sources = true;
+        let knowledge = with_large_stack(|| {
+            let mut reader = Reader::new(options);
+            reader.read(Input::open(path)?, None)?;
+            reader.finish()
+        })?;
+        self.load_knowledge(knowledge, limits)
+    }
+
+    /// As [`Store::load_within`], for what a [`Reader`] has read: from several files, from memory,
+    /// or with options.
+    pub fn load_knowledge(
+        &mut self,
+        knowledge: Knowledge,
+        limits: &Limits,
+    ) -> Result<usize, StoreError> {
+        let before = self.len();
+        self.change(limits, |model| {
+            let graph = knowledge.into_premise(model.reasoner.regime);
+            let graph = graph.apart_from(model.terms());
+            model.add(graph)
+        })?;
+        Ok(self.len() - before)
+    }
+
+    /// States `triples`, and returns how many were not stated before. A blank node is the one of
+    /// the same label. The rules of a [`Graph`] come with it.
+    pub fn add(&mut self, triples: impl Into<Triples>) -> Result<usize, StoreError> {
+        self.add_within(triples, &Limits::default())
+    }
+
+    /// As [`Store::add`], within `limits`.
+    pub fn add_within(
+        &mut self,
+        triples: impl Into<Triples>,
+        limits: &Limits,
+    ) -> Result<usize, StoreError> {
+        let before = self.len();
+        self.change(limits, |model| model.add(triples.into().0))?;
+        Ok(self.len() - before)
+    }
+
+    /// Removes those of `triples` that are stated, and returns how many they are. What followed
+    /// from them alone goes with them. A triple that still follows from others still holds.
+    pub fn remove(&mut self, triples: impl Into<Triples>) -> Result<usize, StoreError> {
+        self.remove_within(triples, &Limits::default())
+    }
+
+    /// As [`Store::remove`], within `limits`.
+    pub fn remove_within(
+        &mut self,
+        triples: impl Into<Triples>,
+        limits: &Limits,
+    ) -> Result<usize, StoreError> {
+        let Triples(graph) = triples.into();
+        if graph.rules().is_some() {
+            return Err(StoreError::RulesCannotGo);
+        }
+        let before = self.len();
+        self.change(limits, |model| model.remove(&graph))?;
+        Ok(before - self.len())
+    }
+
+    /// Changes a copy of the model, which takes the place of the old one only if all goes well.
+    fn change(
+        &mut self,
+        limits: &Limits,
+        change: impl FnOnce(&mut Model) -> Result<(), Unknown>,
+    ) -> Result<(), Unknown> {
+        let model = self.state.with_model(limits, |mut model| {
+            change(&mut model)?;
+            Ok(model)
+        })?;
+        self.state = Snapshot::new(model, self.state.usual_budget());
+        Ok(())
+    }
+}

@@ -1,0 +1,202 @@
+//! One state of a store, and the calls that ask it.
+
+use std::sync::{Arc, OnceLock};
+
+use rdfhom_engine::{Budget, Table, Unknown};
+use rdfhom_query::Closure;
+use rdfhom_rdf::{Graph, Prefixes};
+
+use super::error::StoreError;
+use super::limits::{Limits, with_large_stack};
+use super::rows::PreparedQuery;
+use super::triples::Triples;
+use crate::entail::{Question, check_model, entails_in};
+use crate::model::{Goal, Model};
+use crate::{Consistency, Entailment, Proof};
+
+/// A [`Store`](crate::Store) as it was at one moment. Any number of threads can ask it at once.
+#[derive(Clone, Debug)]
+pub struct Snapshot(Arc<State>);
+
+#[derive(Debug)]
+struct State {
+    /// In it each literal keeps its spelling, as queries need.
+    model: Model,
+    /// The model with one term for each value, as entailment needs.
+    by_value: OnceLock<Model>,
+    closure: OnceLock<Closure>,
+    /// Each call gets as much time as this had.
+    usual_budget: Budget,
+}
+
+impl Snapshot {
+    pub(super) fn new(mut model: Model, usual_budget: Budget) -> Self {
+        model.reasoner.budget = Budget::UNLIMITED;
+        model.share();
+        Self(Arc::new(State {
+            model,
+            by_value: OnceLock::new(),
+            closure: OnceLock::new(),
+            usual_budget,
+        }))
+    }
+
+    pub(super) fn usual_budget(&self) -> Budget {
+        self.0.usual_budget
+    }
+
+    /// Lets `call` have a copy of the model that is under `limits`.
+    pub(super) fn with_model<T>(
+        &self,
+        limits: &Limits,
+        call: impl FnOnce(Model) -> Result<T, Unknown>,
+    ) -> Result<T, Unknown> {
+        let mut model = self.0.model.clone();
+        model.start_call(limits.budget(self.usual_budget()));
+        let result = model
+            .budget()
+            .check()
+            .map_err(Unknown::from)
+            .and_then(|()| with_large_stack(|| call(model)));
+        result.map_err(|unknown| limits.blame(unknown))
+    }
+
+    /// How many triples are stated.
+    pub fn len(&self) -> usize {
+        self.0.model.stated_len()
+    }
+
+    /// Whether no triple is stated.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The prefixes that the store's files declared. Queries may use them undeclared.
+    pub fn prefixes(&self) -> &Prefixes {
+        &self.0.model.prefixes
+    }
+
+    /// The stated triples, with the rules.
+    pub fn stated(&self) -> Graph {
+        self.0.model.stated_graph(&Table::new(3))
+    }
+
+    /// The stated triples and all that follows from them, as far as that is legal RDF.
+    pub fn closure(&self) -> Result<Graph, StoreError> {
+        let limits = Limits::default();
+        self.require_consistent(&limits)?;
+        self.0.model.finished()?;
+        let mut closure = self.with_model(&limits, Model::into_graph)?;
+        closure.retain_legal();
+        Ok(closure)
+    }
+
+    /// Reads a query in SPARQL or DLGP. It is evaluated as its rows are pulled.
+    pub fn query(&self, text: &str) -> Result<PreparedQuery, StoreError> {
+        self.query_within(text, &Limits::default())
+    }
+
+    /// As [`Snapshot::query`], within `limits`.
+    pub fn query_within(&self, text: &str, limits: &Limits) -> Result<PreparedQuery, StoreError> {
+        let closure =
+            self.0.closure.get_or_init(|| Closure::new(self.0.model.clone().into_parts()));
+        let query = PreparedQuery::new(
+            text,
+            self.prefixes(),
+            closure.clone(),
+            limits.clone(),
+            self.usual_budget(),
+        )?;
+        self.require_consistent(limits)?;
+        Ok(query)
+    }
+
+    fn require_consistent(&self, limits: &Limits) -> Result<(), StoreError> {
+        let clashes = self.with_model(limits, |model| model.describe(&model.conflicts()?))?;
+        if clashes.is_empty() { Ok(()) } else { Err(StoreError::Inconsistent(clashes)) }
+    }
+
+    /// Whether the store entails `claim`, whose blank nodes may stand for anything.
+    pub fn entails(&self, claim: impl Into<Triples>) -> Entailment {
+        self.entails_within(claim, &Limits::default())
+    }
+
+    /// As [`Snapshot::entails`], within `limits`.
+    pub fn entails_within(&self, claim: impl Into<Triples>, limits: &Limits) -> Entailment {
+        let Triples(claim) = claim.into();
+        self.with_model(limits, |model| self.ask(model, &claim)).unwrap_or_else(Entailment::Unknown)
+    }
+
+    /// Whether the store has a model, and meets its constraints.
+    pub fn check(&self) -> Consistency {
+        self.check_within(&Limits::default())
+    }
+
+    /// As [`Snapshot::check`], within `limits`.
+    pub fn check_within(&self, limits: &Limits) -> Consistency {
+        let check = |model| {
+            let mut model = self.by_value(model)?;
+            model.reasoner.ignore_inconsistency = false;
+            check_model(&model)
+        };
+        self.with_model(limits, check).unwrap_or_else(Consistency::Unknown)
+    }
+
+    /// Why a triple holds, or several, down to stated triples and axioms. `None` if they do not.
+    ///
+    /// A blank node is the one of the same label. An inconsistent store still shows what its rules derive.
+    pub fn explain(&self, triple: impl Into<Triples>) -> Result<Option<Proof>, Unknown> {
+        self.explain_within(triple, &Limits::default())
+    }
+
+    /// As [`Snapshot::explain`], within `limits`.
+    pub fn explain_within(
+        &self,
+        triple: impl Into<Triples>,
+        limits: &Limits,
+    ) -> Result<Option<Proof>, Unknown> {
+        let Triples(graph) = triple.into();
+        self.with_model(limits, |model| {
+            let mut model = self.ready_for(model, &graph)?;
+            let goals = graph.export(model.terms_mut(), &mut Default::default());
+            model.face(goals.cells());
+            model.settle()?;
+            match model.prove(goals.as_rows())? {
+                None => model.finished().map(|()| None),
+                proof => Ok(proof),
+            }
+        })
+    }
+
+    fn ask(&self, model: Model, claim: &Graph) -> Result<Entailment, Unknown> {
+        let mut model = self.ready_for(model, claim)?;
+        let question = Question::new(claim, model.terms_mut());
+        model.face(&question.terms());
+        model.settle()?;
+        entails_in(&model, &question)
+    }
+
+    /// The model by value, with the axioms that `claim` calls for.
+    fn ready_for(&self, model: Model, claim: &Graph) -> Result<Model, Unknown> {
+        if !model.lacks_axioms_for(claim) {
+            return self.by_value(model);
+        }
+        let mut premise = self.stated();
+        let names = Question::new(claim, &mut premise.terms).terms();
+        let goal = Goal { conclusion: Some(&names), keeps_history: true, ..Goal::default() };
+        Model::open(&model.reasoner, premise, goal)
+    }
+
+    fn by_value(&self, mut model: Model) -> Result<Model, Unknown> {
+        if let Some(known) = self.0.by_value.get() {
+            let mut known = known.clone();
+            known.reasoner = model.reasoner;
+            return Ok(known);
+        }
+        model.face(&[]);
+        model.settle()?;
+        model.share();
+        self.0.by_value.get_or_init(|| model.clone());
+        Ok(model)
+    }
+}
