@@ -2,14 +2,14 @@
 
 use std::io;
 
-use crate::harness::{Bench, Measure, agree, peer, python, rdfhom};
+use crate::harness::{Bench, Measure, agree, rdfhom, script};
 use crate::university::{self, RDFS, TYPE};
 
 /// Prints a row for `file`, and returns our run and the size of the closure.
 fn race(bench: &Bench, work: &str, file: &str) -> io::Result<(Measure, usize)> {
     let size = bench.count_lines(rdfhom(&format!("saturate {file}")))?;
     let ours = bench.time(rdfhom(&format!("saturate {file}")))?;
-    let duckdb = |output| python(&peer("RDFHOM_DUCKDB_SCRIPT")?, &format!("{file} {output}"));
+    let duckdb = |output| script("duckdb_closure.py", &format!("{file} {output}"));
     duckdb("/dev/stdout").map_or(Ok(()), |command| agree(size, bench.count_lines(command)?))?;
     let theirs = duckdb("/dev/null").map(|command| bench.time(command)).transpose()?;
     let work = format!(

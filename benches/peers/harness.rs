@@ -59,7 +59,11 @@ impl Bench {
             io::stdout(),
             "| work | rdfhom | peak memory | against | its time | ratio |\n|---|---|---|---|---|---|"
         )?;
-        Ok(Self { folder: tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR"))? })
+        Ok(Self {
+            folder: tempfile::Builder::new()
+                .disable_cleanup(std::env::var_os("RDFHOM_KEEP").is_some())
+                .tempdir_in(env!("CARGO_TARGET_TMPDIR"))?,
+        })
     }
 
     pub(crate) fn path(&self, name: &str) -> PathBuf {
@@ -155,7 +159,13 @@ impl Bench {
         against: &str,
         theirs: Option<f64>,
     ) -> io::Result<()> {
-        let (seconds, mebibytes) = (ours.seconds, ours.peak_bytes >> 20);
+        let seconds = ours.seconds;
+        let digits = if seconds < 0.01 { 4 } else { 3 };
+        let memory = if ours.peak_bytes == 0 {
+            String::new()
+        } else {
+            format!("{} MiB", ours.peak_bytes >> 20)
+        };
         let comparison = match theirs {
             Some(theirs) => format!("{theirs:.3} s | {:.3}", seconds / theirs),
             None if against.is_empty() => " | ".into(),
@@ -163,7 +173,7 @@ impl Bench {
         };
         writeln!(
             io::stdout(),
-            "| {work} | {seconds:.3} s | {mebibytes} MiB | {against} | {comparison} |"
+            "| {work} | {seconds:.digits$} s | {memory} | {against} | {comparison} |"
         )
     }
 }

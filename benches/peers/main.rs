@@ -3,13 +3,16 @@
 //! Arguments pick groups of benchmarks by name. With none, all run.
 
 mod bounds;
+mod chase;
 mod closure;
 mod conversion;
 mod entailment;
 mod exchange;
 mod harness;
 mod queries;
+mod scaling;
 mod search;
+mod store;
 mod university;
 
 use harness::Bench;
@@ -22,6 +25,9 @@ const GROUPS: &[(&str, Group)] = &[
     ("cogxml", conversion::there_and_back),
     ("queries", queries::against_oxigraph),
     ("rules", queries::against_nemo),
+    ("chase", chase::against_nemo),
+    ("scaling", scaling::against_twins),
+    ("store", store::against_loading),
     ("blanks", entailment::many_blank_nodes),
     ("hierarchy", entailment::one_question),
     ("stream", closure::streamed),

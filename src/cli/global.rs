@@ -34,6 +34,9 @@ pub(crate) struct GlobalOptions {
     /// Give up after this long, with exit status 3
     #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds)]
     pub timeout: Option<Duration>,
+    /// Give up rather than use more memory than this, such as 4G, with exit status 3
+    #[arg(long, global = true, value_name = "SIZE", value_parser = size)]
+    pub max_memory: Option<usize>,
     /// Use this many threads [default: one for each core]
     #[arg(long, global = true, value_name = "N", value_parser = threads)]
     pub threads: Option<NonZeroUsize>,
@@ -53,6 +56,20 @@ fn iri(text: &str) -> Result<String, rdfhom::oxrdf::IriParseError> {
 fn seconds(text: &str) -> Result<Duration, &'static str> {
     let time = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     time.ok_or("expected a number of seconds, such as 2.5")
+}
+
+/// Bytes, or with `K`, `M`, `G` or `T` that many powers of 1,024.
+fn size(text: &str) -> Result<usize, &'static str> {
+    let text = text.to_ascii_uppercase();
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let is_spelled = |prefix: &&str| matches!(unit.strip_prefix(prefix), Some("" | "B" | "IB"));
+    let power = ["", "K", "M", "G", "T"].iter().position(is_spelled);
+    match (number.trim().parse::<f64>(), power) {
+        (Ok(number), Some(power)) if number > 0.0 => {
+            Ok((number * 1024f64.powi(power as i32)) as usize)
+        }
+        _ => Err("expected a size, such as 500M or 4G"),
+    }
 }
 
 fn threads(text: &str) -> Result<NonZeroUsize, &'static str> {

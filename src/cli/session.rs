@@ -1,5 +1,6 @@
 //! One run of a command: its limits, its inputs and its output.
 
+use std::fmt::Display;
 use std::io::Write;
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -12,6 +13,7 @@ use rdfhom::{Budget, Input, ReasoningError, Remark, Unknown};
 use crate::compress::Compression;
 use crate::console::Console;
 use crate::global::GlobalOptions;
+use crate::memory;
 use crate::output::{self, Output};
 use crate::report::Report;
 use crate::status::Status;
@@ -39,6 +41,16 @@ impl Session {
         if let Some(timeout) = options.timeout {
             let json = options.json;
             std::thread::spawn(move || watch(timeout, json, console));
+        }
+        if let Some(bytes) = options.max_memory {
+            let json = options.json;
+            memory::limit(bytes, move || {
+                give_up(
+                    &"the memory that --max-memory allows ran out",
+                    json && !ANSWERED.swap(true, Ordering::SeqCst),
+                    console,
+                )
+            });
         }
         let budget = options.timeout.map_or(Budget::UNLIMITED, Budget::with_timeout);
         Ok(Self { options, console, budget, read_standard_input: AtomicBool::new(false) })
@@ -130,11 +142,16 @@ pub(crate) fn claim_answer() {
 fn watch(timeout: Duration, json: bool, console: Console) {
     std::thread::sleep(timeout.saturating_add(GRACE));
     if !ANSWERED.swap(true, Ordering::SeqCst) {
-        match json {
-            true => _ = Report::unknown(true, &Unknown::Timeout).print(&mut std::io::stdout()),
-            false => console.warn(format_args!("unknown: {}", Unknown::Timeout)),
-        }
-        _ = std::io::stdout().flush();
-        output::abort(Status::Unknown as i32);
+        give_up(&Unknown::Timeout, json, console);
     }
+}
+
+fn give_up(reason: &impl Display, json: bool, console: Console) {
+    if json {
+        _ = Report::unknown(true, reason).print(&mut std::io::stdout());
+    } else {
+        console.warn(format_args!("unknown: {reason}"));
+    }
+    _ = std::io::stdout().flush();
+    output::abort(Status::Unknown as i32);
 }
