@@ -300,6 +300,9 @@ impl<'a> Parser<'a> {
     }
 
     fn string(&mut self) -> Result<Option<String>, InputError> {
+        if !self.scanner.rest().starts_with(['"', '\'']) {
+            return Ok(None);
+        }
         let quotes =
             ["\"\"\"", "'''", "\"", "'"].into_iter().find(|quotes| self.scanner.eat(quotes));
         quotes.map(|quotes| self.scanner.delimited(quotes, "string")).transpose()

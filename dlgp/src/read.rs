@@ -1,8 +1,12 @@
 //! From statements to a knowledge base.
 
-use hashbrown::HashMap;
-use rdfhom_engine::bg::{Conjunction, Graph, Individual, KnowledgeBase, Notes, Query, Rule, Type};
+use std::fmt::Write;
+use std::hash::BuildHasher;
+
+use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
+use rdfhom_engine::bg::{Conjunction, Graph, Individual, KnowledgeBase, Query, Rule, Type};
 use rdfhom_input::{Input, InputError};
+use smallvec::SmallVec;
 
 use crate::{Atom, Dialect, Item, Parser, Statement, StatementKind, Term};
 
@@ -18,7 +22,10 @@ pub struct Document {
 /// Reads a file. Until an `@base`, relative IRIs use `base`. It may use `prefixes` undeclared.
 pub fn read(input: Input, base: &str, prefixes: &[(&str, &str)]) -> Result<Document, InputError> {
     let name = input.name().to_owned();
-    let text = input.into_text()?.replace("\r\n", "\n");
+    let mut text = input.into_text()?;
+    if text.contains('\r') {
+        text = text.replace("\r\n", "\n");
+    }
     let mut parser = Parser::new(&name, &text, base, Dialect::Standard)?;
     prefixes.iter().for_each(|(prefix, namespace)| parser.declare(prefix, namespace));
     let mut builder = Builder::default();
@@ -49,7 +56,11 @@ struct Builder {
     knowledge: KnowledgeBase,
     /// For each arity, the position of each predicate among the concept types or the relation types.
     kinds: HashMap<usize, HashMap<String, u32>>,
-    individuals: HashMap<String, u32>,
+    /// The hash of each name, and its position in the vocabulary.
+    individuals: HashTable<(u64, u32)>,
+    hasher: DefaultHashBuilder,
+    /// Room for spelling a literal.
+    spelling: String,
     /// The facts that have no label and no variable, which share one graph.
     ground: Scope,
 }
@@ -58,7 +69,9 @@ struct Builder {
 #[derive(Default)]
 struct Scope {
     graph: Graph,
-    nodes: HashMap<Term, u32>,
+    variables: HashMap<String, u32>,
+    /// The node of each individual.
+    markers: HashMap<u32, u32>,
     /// What ends the id of each node, to keep those of a conclusion apart from its hypothesis'.
     suffix: &'static str,
 }
@@ -91,10 +104,9 @@ impl Builder {
             StatementKind::Rule(head) => {
                 let mut conclusion = Scope { suffix: "'", ..Scope::default() };
                 self.add(&mut conclusion, &head);
-                let variables =
-                    conclusion.nodes.iter().filter(|(term, _)| matches!(term, Term::Variable(_)));
+                let variables = conclusion.variables.iter();
                 let mut couples: Vec<_> = variables
-                    .filter_map(|(term, &to)| Some([*scope.nodes.get(term)?, to]))
+                    .filter_map(|(name, &to)| Some([*scope.variables.get(name)?, to]))
                     .collect();
                 couples.sort_unstable();
                 self.knowledge.rules.push(Rule {
@@ -106,7 +118,7 @@ impl Builder {
             }
             StatementKind::Query(terms) => {
                 let node = |argument: &crate::Argument| match &argument.term {
-                    Term::Variable(name) if !scope.nodes.contains_key(&argument.term) => Err((
+                    Term::Variable(name) if !scope.variables.contains_key(name) => Err((
                         argument.at,
                         format!("the answer variable {name} is not in the query's body"),
                     )),
@@ -121,7 +133,7 @@ impl Builder {
 
     fn add(&mut self, scope: &mut Scope, atoms: &[Atom]) {
         for atom in atoms {
-            let nodes: Vec<u32> =
+            let nodes: SmallVec<[u32; 8]> =
                 atom.arguments.iter().map(|argument| self.node(scope, &argument.term)).collect();
             match (
                 atom.predicate.as_ref().map(|name| self.kind(name.as_str(), nodes.len())),
@@ -138,33 +150,38 @@ impl Builder {
     }
 
     fn node(&mut self, scope: &mut Scope, term: &Term) -> u32 {
-        if let Some(&node) = scope.nodes.get(term) {
-            return node;
-        }
-        let (id, marker) = match term {
-            Term::Variable(name) | Term::Call(name, _) => (name.clone(), None),
-            Term::Name(name) => {
-                (format!("c{}", scope.nodes.len() + 1), Some(self.individual(name.as_str())))
+        let Scope { graph, variables, markers, suffix } = scope;
+        let marker = match term {
+            Term::Variable(name) | Term::Call(name, _) => {
+                let add = || graph.add_concept([name, *suffix].concat(), &[], None);
+                return *variables.entry_ref(name).or_insert_with(add);
             }
+            Term::Name(name) => self.individual(name.as_str()),
             Term::Literal(literal) => {
-                (format!("c{}", scope.nodes.len() + 1), Some(self.individual(&literal.to_string())))
+                let mut spelling = std::mem::take(&mut self.spelling);
+                spell(literal, &mut spelling);
+                let marker = self.individual(&spelling);
+                self.spelling = spelling;
+                marker
             }
         };
-        let node = scope.graph.add_concept(id + scope.suffix, &[], marker);
-        scope.nodes.insert(term.clone(), node);
-        node
+        *markers.entry(marker).or_insert_with(|| {
+            let id = ["c", itoa::Buffer::new().format(graph.concepts.len() + 1), suffix].concat();
+            graph.add_concept(id, &[], Some(marker))
+        })
     }
 
     fn individual(&mut self, name: &str) -> u32 {
         let individuals = &mut self.knowledge.vocabulary.individuals;
-        *self.individuals.entry_ref(name).or_insert_with(|| {
-            individuals.push(Individual {
-                name: name.into(),
-                types: Conjunction::new(),
-                notes: Notes::default(),
+        let hash = self.hasher.hash_one(name);
+        let is_named =
+            |&(other, at): &(u64, u32)| other == hash && individuals[at as usize].name == name;
+        let entry =
+            self.individuals.entry(hash, is_named, |&(hash, _)| hash).or_insert_with(|| {
+                individuals.push(Individual { name: name.into(), ..Individual::default() });
+                (hash, individuals.len() as u32 - 1)
             });
-            individuals.len() as u32 - 1
-        })
+        entry.get().1
     }
 
     fn kind(&mut self, name: &str, arity: usize) -> u32 {
@@ -178,5 +195,19 @@ impl Builder {
             types.push(Type { signature: vec![Conjunction::new(); places], ..Type::new(name) });
             types.len() as u32 - 1
         })
+    }
+}
+
+/// Makes `text` the literal in N-Triples. Most literals need no escape, and so no formatter.
+fn spell(literal: &oxrdf::Literal, text: &mut String) {
+    text.clear();
+    let is_plain = |byte: u8| matches!(byte, b' '..=b'~') && !matches!(byte, b'"' | b'\\');
+    if literal.language().is_some() || !literal.value().bytes().all(is_plain) {
+        _ = write!(text, "{literal}");
+        return;
+    }
+    text.extend(["\"", literal.value(), "\""]);
+    if literal.datatype() != oxrdf::vocab::xsd::STRING {
+        text.extend(["^^<", literal.datatype().as_str(), ">"]);
     }
 }

@@ -46,7 +46,15 @@ impl<'a> Scanner<'a> {
     }
 
     /// The text from the next token on.
+    #[inline]
     pub(crate) fn rest(&mut self) -> &'a str {
+        match self.text.as_bytes().get(self.at) {
+            Some(&byte) if byte.is_ascii_graphic() && byte != b'%' => &self.text[self.at..],
+            _ => self.skip_space(),
+        }
+    }
+
+    fn skip_space(&mut self) -> &'a str {
         loop {
             let rest = self.text[self.at..].trim_start();
             self.at = self.text.len() - rest.len();
@@ -57,12 +65,14 @@ impl<'a> Scanner<'a> {
         }
     }
 
+    #[inline]
     pub(crate) fn eat(&mut self, token: &str) -> bool {
         self.rest();
         self.eat_adjacent(token)
     }
 
     /// Takes `token` only if no space comes before it.
+    #[inline]
     pub(crate) fn eat_adjacent(&mut self, token: &str) -> bool {
         let found = self.text[self.at..].starts_with(token);
         self.at += if found { token.len() } else { 0 };
@@ -87,7 +97,10 @@ impl<'a> Scanner<'a> {
     /// The prefix of a prefixed name, with its colon taken, if one comes next.
     pub(crate) fn prefix(&mut self, is_declared: impl Fn(&str) -> bool) -> Option<&'a str> {
         let rest = self.rest();
-        let (prefix, after) = rest.split_at(rest.find(|c| !is_name_char(c)).unwrap_or(rest.len()));
+        let (prefix, after) = rest.split_at(
+            rest.find(|c: char| !c.is_ascii_alphanumeric() && !is_name_char(c))
+                .unwrap_or(rest.len()),
+        );
         // In `a = b.ex:p(c).` the dot ends a statement.
         let is_prefix = prefix.is_empty()
             || (prefix.starts_with(is_name_start)
@@ -127,7 +140,16 @@ impl<'a> Scanner<'a> {
     /// The text up to `end`, with its escapes undone. The opening token has been taken.
     pub(crate) fn delimited(&mut self, end: &str, what: &str) -> Result<String, InputError> {
         let (start, mut text) = (self.at - end.len(), String::new());
-        while !self.eat_adjacent(end) {
+        let is_special =
+            |byte: u8| byte == end.as_bytes()[0] || matches!(byte, b'\\' | b'\n' | b'\r');
+        loop {
+            let rest = &self.text[self.at..];
+            let plain = rest.bytes().position(is_special).unwrap_or(rest.len());
+            text.push_str(&rest[..plain]);
+            self.at += plain;
+            if self.eat_adjacent(end) {
+                return Ok(text);
+            }
             let mut chars = self.text[self.at..].chars();
             let next = chars.next().filter(|&c| end.len() == 3 || !matches!(c, '\n' | '\r'));
             let endless = || {
@@ -142,12 +164,14 @@ impl<'a> Scanner<'a> {
             });
             self.at = self.text.len() - chars.as_str().len();
         }
-        Ok(text)
     }
 
     /// A number and the name of its XSD type, if one comes next.
     pub(crate) fn number(&mut self) -> Option<(&'a str, &'static str)> {
         let rest = self.rest();
+        if !rest.starts_with(|c: char| c.is_ascii_digit() || matches!(c, '+' | '-' | '.')) {
+            return None;
+        }
         let digits =
             |from: usize| from + rest[from..].bytes().take_while(u8::is_ascii_digit).count();
         let signed = |from: usize| from + usize::from(rest[from..].starts_with(['+', '-']));

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use rdfhom_engine::bg::{self, Graph, KnowledgeBase, Numbering, Type};
-use rdfhom_engine::{Arg, Pattern, Var};
+use rdfhom_engine::{Arg, Atom, Pattern, Var};
 
 /// How the names of a vocabulary are written.
 pub struct Spelling<'a> {
@@ -22,7 +22,8 @@ pub fn write(knowledge: &KnowledgeBase, spelling: &Spelling, output: impl Write)
         terms.push((spelling.term)(name));
         terms.len() as u32 - 1
     });
-    let mut writer = Writer { output: io::BufWriter::new(output), terms, numbering };
+    let mut writer =
+        Writer { output: io::BufWriter::with_capacity(1 << 16, output), terms, numbering };
     spelling.base.iter().try_for_each(|base| writeln!(writer.output, "@base <{base}>"))?;
     spelling.prefixes.iter().try_for_each(|(prefix, namespace)| {
         writeln!(writer.output, "@prefix {prefix}: <{namespace}>")
@@ -48,7 +49,16 @@ struct Writer<'a, W> {
 }
 
 fn variable(var: Var) -> String {
-    ["X", "Y", "Z"].get(var as usize).map_or_else(|| format!("X{var}"), |&name| name.into())
+    let mut name = String::new();
+    push_variable(var, &mut name);
+    name
+}
+
+fn push_variable(var: Var, text: &mut String) {
+    match ["X", "Y", "Z"].get(var as usize) {
+        Some(name) => text.push_str(name),
+        None => text.extend(["X", itoa::Buffer::new().format(var)]),
+    }
 }
 
 /// A label holds name characters and spaces only.
@@ -69,36 +79,69 @@ impl<W: Write> Writer<'_, W> {
 
     fn atoms<'p>(
         &self,
-        atoms: impl Iterator<Item = rdfhom_engine::Atom<'p>>,
+        atoms: impl Iterator<Item = Atom<'p>>,
         variable: &dyn Fn(Var) -> String,
     ) -> String {
-        let atom = |atom: rdfhom_engine::Atom| {
-            let terms: Vec<String> =
-                atom.args.iter().map(|&arg| self.term(arg, variable)).collect();
-            if atom.relation == bg::SAME {
-                terms.join(" = ")
-            } else {
-                format!("{}({})", terms[0], terms[1..].join(", "))
+        let mut text = String::new();
+        self.push_atoms(atoms, &mut |var, text| text.push_str(&variable(var)), &mut text);
+        text
+    }
+
+    fn push_atoms<'p>(
+        &self,
+        atoms: impl Iterator<Item = Atom<'p>>,
+        variable: &mut impl FnMut(Var, &mut String),
+        text: &mut String,
+    ) {
+        for (number, atom) in atoms.enumerate() {
+            let is_equality = atom.relation == bg::SAME;
+            for (place, &arg) in atom.args.iter().enumerate() {
+                text.push_str(match place {
+                    0 if number == 0 => "",
+                    1 if is_equality => " = ",
+                    1 => "(",
+                    _ => ", ",
+                });
+                match arg {
+                    Arg::Var(var) => variable(var, text),
+                    Arg::Node(node) => text.push_str(&self.terms[node as usize]),
+                }
             }
-        };
-        atoms.map(atom).collect::<Vec<_>>().join(", ")
+            if !is_equality {
+                text.push(')');
+            }
+        }
     }
 
     fn facts(&mut self, knowledge: &KnowledgeBase) -> io::Result<()> {
         let mut declared = Graph::default();
         for (individual, marker) in knowledge.vocabulary.individuals.iter().zip(0..) {
-            declared.add_concept("", &individual.types, Some(marker));
+            if !individual.types.is_empty() {
+                declared.add_concept("", &individual.types, Some(marker));
+            }
         }
+        let mut line = String::new();
         for graph in [&declared].into_iter().chain(&knowledge.facts) {
             let (pattern, _) = self.numbering.pattern(graph);
             let label = if graph.name == "facts" { String::new() } else { label(&graph.name) };
-            // A variable's scope is one statement, so each component is one.
+            // A variable's scope is one statement, so each component is one, and counts from zero.
+            let mut numbers = vec![None; pattern.variables()];
             for atoms in pattern.components().iter() {
-                writeln!(
-                    self.output,
-                    "{label}{}.",
-                    self.atoms(pattern.part(atoms).0.atoms(), &variable)
-                )?;
+                let mut next = 0..;
+                let mut variable = |var: Var, text: &mut String| {
+                    push_variable(
+                        *numbers[var as usize].get_or_insert_with(|| next.next().unwrap_or(0)),
+                        text,
+                    );
+                };
+                line.clone_from(&label);
+                self.push_atoms(
+                    atoms.iter().map(|&atom| pattern.atom(atom)),
+                    &mut variable,
+                    &mut line,
+                );
+                line.push_str(".\n");
+                self.output.write_all(line.as_bytes())?;
             }
         }
         Ok(())

@@ -203,7 +203,8 @@ impl Dictionary {
     pub fn mint_blank(&mut self, stem: &str) -> Node {
         loop {
             self.minted += 1;
-            let (next, text) = (self.len(), format!("_:{stem}{}", self.minted));
+            let next = self.len();
+            let text = ["_:", stem, itoa::Buffer::new().format(self.minted)].concat();
             if self.intern_text(&text) as usize == next {
                 return next as Node;
             }

@@ -92,6 +92,9 @@ impl Names {
     /// The DLGP term for a name: plain where it can be, else prefixed, else in full.
     pub fn dlgp_term(&self, name: &str, prefixes: &Prefixes) -> String {
         let term = self.term(name);
+        if term.starts_with('"') {
+            return if term.ends_with('"') { term } else { prefixes.shorten(&term).into_owned() };
+        }
         let plain = self.name(&term);
         let is_word = plain.starts_with(|c: char| c.is_ascii_alphabetic())
             && plain.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');

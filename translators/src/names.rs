@@ -54,6 +54,14 @@ impl Names {
 
     /// The term that `name` stands for, in canonical N-Triples.
     pub fn term(&self, name: &str) -> String {
+        if is_canonical_literal(name) {
+            return name.into();
+        }
+        if !name.is_empty()
+            && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-'))
+        {
+            return ["<", &self.base, name, ">"].concat();
+        }
         if name.starts_with('"')
             && let Ok(literal) = Literal::from_str(name)
         {
@@ -64,7 +72,7 @@ impl Names {
             .and_then(|(prefix, local)| Some([self.namespaces.get(prefix)?, local].concat()));
         let iri = expanded.unwrap_or_else(|| name.replace("\\u003B", ";"));
         match NamedNodeRef::new(&iri) {
-            Ok(iri) => iri.to_string(),
+            Ok(iri) => ["<", iri.as_str(), ">"].concat(),
             Err(_) => format!("<{}{}>", self.base, encode(name)),
         }
     }
@@ -87,8 +95,20 @@ impl Names {
 
     /// Numbers the term that `name` stands for.
     pub fn intern(&self, terms: &mut Dictionary, name: &str) -> rdfhom_engine::Node {
-        terms.intern_text(&self.term(name))
+        if is_canonical_literal(name) {
+            terms.intern_text(name)
+        } else {
+            terms.intern_text(&self.term(name))
+        }
     }
+}
+
+/// Whether `name` is a string or an integer that parsing would not change. Most literals are.
+pub(crate) fn is_canonical_literal(name: &str) -> bool {
+    let is_plain = |byte: u8| matches!(byte, b' '..=b'~') && !matches!(byte, b'"' | b'\\');
+    let quoted = name.strip_suffix("^^<http://www.w3.org/2001/XMLSchema#integer>").unwrap_or(name);
+    let lexical = quoted.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+    lexical.is_some_and(|lexical| lexical.bytes().all(is_plain))
 }
 
 /// Percent-encodes all but letters, digits and `-._~`. A name of dots alone would be a path step.

@@ -1,13 +1,11 @@
 //! The facts and rules of some knowledge bases, over shared nodes.
 
-use hashbrown::HashSet;
-
 use super::logic::{SAME, facts};
 use super::saturation::Saturation;
 use super::{Graph, KnowledgeBase, Numbering};
 use crate::materialization::{Allowance, Host, Layer, Layout, Materialization, Stop};
 use crate::rules::{Flow, Key, Rule};
-use crate::{Arg, Atom, Budget, Node, Pattern, Spent, Table, Var};
+use crate::{Arg, Atom, Budget, Node, NodeMap, Pattern, Spent, Table, Var};
 
 /// Facts and rules over shared nodes. Orders, signatures and the types of markers hold as typing.
 #[derive(Clone, Debug, Default)]
@@ -18,8 +16,8 @@ pub struct Base {
     /// What the orders, the signatures and the universal types say.
     typing: Vec<Rule>,
     constraints: Vec<Rule>,
-    individuals: HashSet<Node>,
-    values: HashSet<Node>,
+    individuals: NodeMap<bool>,
+    values: NodeMap<bool>,
     equalities: Vec<[Node; 2]>,
     unique_names: bool,
 }
@@ -106,13 +104,13 @@ impl Base {
 
     /// Adds an individual of which nothing need be known.
     pub fn add_individual(&mut self, node: Node) {
-        self.individuals.insert(node);
+        self.individuals.set(node, true);
         self.push(SAME, [node; 2]);
     }
 
     /// Says that `node` is a value, and so differs from every other value.
     pub fn add_value(&mut self, node: Node) {
-        self.values.insert(node);
+        self.values.set(node, true);
     }
 
     /// Whether some rule can invent a node.
@@ -168,8 +166,8 @@ impl Base {
 
 /// What is known of the nodes of a [`Base`].
 struct Nodes<'a> {
-    individuals: &'a HashSet<Node>,
-    values: &'a HashSet<Node>,
+    individuals: &'a NodeMap<bool>,
+    values: &'a NodeMap<bool>,
     unique_names: bool,
     invent: &'a mut dyn FnMut() -> Node,
     confusions: Vec<[Node; 2]>,
@@ -181,9 +179,9 @@ impl Host for Nodes<'_> {
     }
 
     fn precedence(&self, node: Node) -> u8 {
-        if self.values.contains(&node) {
+        if self.values.get(node) {
             0
-        } else if self.individuals.contains(&node) {
+        } else if self.individuals.get(node) {
             1
         } else {
             2
@@ -192,7 +190,7 @@ impl Host for Nodes<'_> {
 
     fn admits(&mut self, representatives: [Node; 2], _: [Node; 2]) -> bool {
         let distinct = if self.unique_names { self.individuals } else { self.values };
-        if representatives.iter().all(|node| distinct.contains(node)) {
+        if representatives.iter().all(|&node| distinct.get(node)) {
             self.confusions.push(representatives);
         }
         true

@@ -81,6 +81,11 @@ impl<'a> Conjunction<'a> {
         cache.get_or_insert_with(|| (magnitudes, Plan::new(problem, self.lead))).1.clone()
     }
 
+    /// Whether propagation beats a join. It reads all facts first, which a few new ones never repay.
+    fn is_hard(&self, join: &Join) -> bool {
+        self.lead.is_none() && join.is_wide()
+    }
+
     /// Shows `visit` a match for each image of `answer`, until it breaks.
     pub(super) fn for_each(
         &self,
@@ -90,7 +95,7 @@ impl<'a> Conjunction<'a> {
     ) -> Result<(), Spent> {
         let problem = Problem::new(&self.pattern, &self.target).with_budget(budget);
         let mut join = Join::planned(&problem, self.plan(&problem), answer);
-        if join.is_wide() {
+        if self.is_hard(&join) {
             problem.for_each_at_least_once(answer, visit)
         } else {
             join.run(&mut Meter::new(budget), visit)
@@ -116,7 +121,7 @@ impl<'a> Conjunction<'a> {
         let problem = Problem::new(&self.pattern, &self.target).with_budget(effort.budget);
         let plan = self.plan(&problem);
         let mut whole = Join::planned(&problem, plan.clone(), &answer);
-        if whole.is_wide() {
+        if self.is_hard(&whole) {
             let mut output = Output::new(head, effort);
             problem.for_each_at_least_once(&answer, |images| output.push(images))?;
             return output.finish();

@@ -176,6 +176,10 @@ impl Syntax {
     /// How many statements and how many faults this syntax finds in the start of a file.
     #[doc(hidden)]
     pub fn probe(self, head: &[u8]) -> (usize, usize) {
+        // Rules are not counted as they come, so the text is cut after enough of them.
+        let last_rule = memchr::memmem::find_iter(head, "=>").nth(64).unwrap_or(head.len());
+        let head = &head[..memchr::memchr(b'\n', &head[last_rule..])
+            .map_or(head.len(), |end| last_rule + end + 1)];
         let text = String::from_utf8_lossy(head);
         let document = Document { name: "", text: &text, base: rdfhom_input::DEFAULT_BASE };
         let (mut statements, mut faults) = (0, 0);

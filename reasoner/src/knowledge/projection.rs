@@ -1,6 +1,7 @@
 //! Reasoning on conceptual graphs alone: saturate the facts, then project.
 
 use hashbrown::HashMap;
+use oxrdf::vocab::xsd;
 use rdfhom_engine::bg::{self, Base, KnowledgeBase, Numbering, Saturation};
 use rdfhom_engine::materialization::{Allowance, Fact};
 use rdfhom_engine::rules::Rule;
@@ -19,7 +20,12 @@ use crate::{Clash, ClashKind, Reasoner, ReasoningError};
 pub(crate) struct Projector {
     pub terms: Dictionary,
     names: Names,
+    /// The first literal of each value. Plain strings are entered only once a typed literal could
+    /// spell one of them.
     values: HashMap<String, Node>,
+    unkeyed_strings: Option<Vec<Node>>,
+    /// The node of each name of the knowledge base that was numbered last, as it is spelled and by value.
+    pub last_names: Vec<[Node; 2]>,
     /// The regime and the datatypes that the facts spell out, if they came from T_3.
     spelled: Option<(Regime, Datatypes)>,
     base: Base,
@@ -37,6 +43,8 @@ impl Projector {
             terms: Dictionary::default(),
             names: knowledge.names.clone(),
             values: HashMap::new(),
+            unkeyed_strings: Some(Vec::new()),
+            last_names: Vec::new(),
             spelled: knowledge.bases().find_map(t3::spelled_regime),
             base: Base::default(),
             constraints: Vec::new(),
@@ -50,22 +58,42 @@ impl Projector {
 
     pub(crate) fn numbering<'a>(&mut self, knowledge: &'a KnowledgeBase) -> Numbering<'a> {
         let names = self.names.within(&knowledge.notes);
+        self.last_names.clear();
         Numbering::new(&knowledge.vocabulary, |name| {
-            let node = names.intern(&mut self.terms, name);
-            self.by_value(node)
+            let spelled = names.intern(&mut self.terms, name);
+            let node = self.by_value(spelled);
+            self.last_names.push([spelled, node]);
+            node
         })
     }
 
     fn by_value(&mut self, node: Node) -> Node {
         let recognized =
             self.spelled.map_or(Datatypes::ALL, |(_, datatypes)| datatypes.with_strings(true));
-        match self.terms.literal(node).and_then(|literal| recognized.value_key(literal)) {
-            Some(value) => *self.values.entry(value).or_insert_with(|| {
-                self.base.add_value(node);
-                node
-            }),
-            None => node,
+        let Some(literal) = self.terms.literal(node) else { return node };
+        let is_printable =
+            || literal.escaped().bytes().all(|byte| matches!(byte, b' '..=b'~') && byte != b'\\');
+        if let Some(strings) = &mut self.unkeyed_strings
+            && self.terms.bytes(node).ends_with(b"\"")
+            && is_printable()
+        {
+            strings.push(node);
+            self.base.add_value(node);
+            return node;
         }
+        let Some(value) = recognized.value_key(literal) else { return node };
+        if literal
+            .written_datatype()
+            .is_some_and(|iri| !recognized.are_disjoint(iri, xsd::STRING.as_str()))
+        {
+            for string in self.unkeyed_strings.take().into_iter().flatten() {
+                self.by_value(string);
+            }
+        }
+        *self.values.entry(value).or_insert_with(|| {
+            self.base.add_value(node);
+            node
+        })
     }
 
     fn add(&mut self, knowledge: &KnowledgeBase) {

@@ -1,17 +1,18 @@
 //! The closure of some knowledge, as knowledge again.
 
 use hashbrown::{HashMap, HashSet};
-use rdfhom_engine::Node;
 use rdfhom_engine::bg::{self, KnowledgeBase, Numbering, Saturation};
+use rdfhom_engine::{Arg, Equalities, Node, NodeMap};
 use rdfhom_translators::conventions::{graph_in, spells_regime};
 use rdfhom_translators::{Remark, Translation};
+use smallvec::SmallVec;
 
 use super::projection::{Projector, finished};
 use super::{Knowledge, by_projection, merge};
 use crate::{Reasoner, ReasoningError, SaturateOptions};
 
-/// A type and its arguments.
-type Fact = (Node, Vec<Node>);
+/// A type and then its arguments.
+type Fact = SmallVec<[Node; 6]>;
 
 impl Knowledge {
     /// This, and all that follows from it. The rules have then done their work, and are gone.
@@ -38,7 +39,7 @@ impl Knowledge {
         finished(&saturation)?;
 
         let base = &mut merged.documents[0].base;
-        let facts = closure(base, &mut projector, &saturation, &names, options.inferred_only);
+        let facts = closure(base, &projector, &saturation, options.inferred_only);
         let (vocabulary, notes) =
             (std::mem::take(&mut base.vocabulary), std::mem::take(&mut base.notes));
         *base = KnowledgeBase { vocabulary, facts: vec![facts], notes, ..KnowledgeBase::default() };
@@ -49,99 +50,143 @@ impl Knowledge {
 /// The stated facts as they are spelled, unless `inferred_only`, and then the others.
 fn closure(
     base: &KnowledgeBase,
-    projector: &mut Projector,
-    saturation: &Saturation,
-    names: &rdfhom_translators::Names,
-    inferred_only: bool,
-) -> bg::Graph {
-    let by_value = projector.numbering(base);
-    let names = names.within(&base.notes);
-    let spelled = Numbering::new(&base.vocabulary, |name| names.intern(&mut projector.terms, name));
-    let stated = |numbering: &Numbering| {
-        let mut facts: Vec<Fact> = Vec::new();
-        for (graph, generics) in
-            base.facts.iter().zip(&projector.generics).filter(|(graph, _)| !spells_regime(graph))
-        {
-            let (args, _) =
-                numbering.args(graph, &[], |concept| rdfhom_engine::Arg::Node(generics[&concept]));
-            let node = |arg: &rdfhom_engine::Arg| {
-                saturation.facts.equalities().representative(arg.image(&[]))
-            };
-            numbering.atoms(graph, &args, |kind, args| {
-                facts.push((kind, args.iter().map(node).collect()))
-            });
-        }
-        facts
-    };
-    let known: HashSet<Fact> = stated(&by_value).into_iter().collect();
-    // Each name of a thing that has several gets all its facts, for RDF has no coreference.
-    let (mut classes, named) =
-        (saturation.facts.equalities().classes(), HashSet::<_>::from_iter(&by_value.individuals));
-    classes
-        .iter_mut()
-        .for_each(|(first, members)| members.retain(|node| node == first || named.contains(node)));
-    let variants = |(kind, args): (Node, &[Node])| {
-        args.iter().fold(vec![(kind, Vec::new())], |starts: Vec<Fact>, node| {
-            let names = classes.get(node).map_or(std::slice::from_ref(node), |names| names);
-            starts
-                .iter()
-                .flat_map(|(_, start)| {
-                    names.iter().map(|name| (kind, [start, &[*name][..]].concat()))
-                })
-                .collect()
-        })
-    };
-    let inferred = saturation.atoms().flat_map(variants).filter(|fact| !known.contains(fact));
-    let facts = stated(&spelled).into_iter().filter(|_| !inferred_only).chain(inferred);
-
-    let set = Translation::of(base).map_or("default_set", Translation::set);
-    let mut graph =
-        assemble(graph_in(set, "closure"), facts, &spelled, projector, saturation).normal_form();
-    for concept in graph.concepts.iter_mut().filter(|concept| concept.types.len() > 1) {
-        concept.types.retain(|kind| !base.vocabulary.universal.contains(kind));
-    }
-    graph
-}
-
-fn assemble(
-    mut graph: bg::Graph,
-    facts: impl Iterator<Item = Fact>,
-    numbering: &Numbering,
     projector: &Projector,
     saturation: &Saturation,
+    inferred_only: bool,
 ) -> bg::Graph {
-    let positions = |nodes: &[Node]| nodes.iter().copied().zip(0..).collect::<HashMap<Node, u32>>();
-    let (classes, individuals) =
-        (positions(&numbering.concept_types), positions(&numbering.individuals));
-    let arities = numbering.vocabulary.relation_types.iter().map(|kind| kind.signature.len());
-    let relations: HashMap<(Node, usize), u32> =
-        numbering.relation_types.iter().copied().zip(arities).zip(0..).collect();
-    let mut concepts: HashMap<Node, u32> = HashMap::new();
-    let mut concept = |graph: &mut bg::Graph, node: Node| {
-        *concepts.entry(node).or_insert_with(|| {
-            let marker = individuals.get(&node).copied();
-            let id = marker.map_or_else(
-                || projector.terms.text(node).into(),
-                |_| format!("c{}", graph.concepts.len() + 1),
-            );
-            graph.add_concept(id, &[], marker)
-        })
-    };
-    for (kind, args) in facts {
-        let args: Vec<u32> = args.into_iter().map(|node| concept(&mut graph, node)).collect();
-        match (relations.get(&(kind, args.len())), classes.get(&kind)) {
-            (Some(&kind), _) => graph.add_relation(kind, &args),
-            (None, Some(class)) if !graph.concepts[args[0] as usize].types.contains(class) => {
-                graph.concepts[args[0] as usize].types.push(*class)
+    let [spelled, by_value] = [0, 1].map(|way| {
+        let mut nodes = projector.last_names.iter();
+        Numbering::new(&base.vocabulary, |_| nodes.next().map_or(0, |ways| ways[way]))
+    });
+    let equalities = saturation.facts.equalities();
+    let stated = |numbering: &Numbering, visit: &mut dyn FnMut(Fact)| {
+        for (graph, generics) in base.facts.iter().zip(&projector.generics) {
+            if !spells_regime(graph) {
+                let (args, _) = numbering.args(graph, &[], |concept| Arg::Node(generics[&concept]));
+                let node = |arg: &Arg| equalities.representative(arg.image(&[]));
+                numbering.atoms(graph, &args, |kind, args| {
+                    visit([kind].into_iter().chain(args.iter().map(node)).collect())
+                });
             }
-            _ => {}
+        }
+    };
+    let set = Translation::of(base).map_or("default_set", Translation::set);
+    let mut closure = Assembly::new(graph_in(set, "closure"), &spelled, projector);
+    let mut known: HashSet<Fact> =
+        HashSet::with_capacity(base.facts.iter().map(|graph| graph.relations.len()).sum());
+    stated(&spelled, &mut |fact| {
+        if known.insert(fact.clone()) && !inferred_only {
+            closure.add(fact[0], &fact[1..]);
+        }
+    });
+    if projector.last_names.iter().any(|[spelled, by_value]| spelled != by_value) {
+        stated(&by_value, &mut |fact| _ = known.insert(fact));
+    }
+    let mut fact = Fact::new();
+    for (kind, args) in saturation.atoms() {
+        fact.clear();
+        fact.push(kind);
+        closure.add_under_all_names(&mut fact, args, equalities, &known);
+    }
+    closure.finish(equalities)
+}
+
+/// Builds a graph in normal form from distinct facts.
+struct Assembly<'a> {
+    graph: bg::Graph,
+    numbering: &'a Numbering<'a>,
+    projector: &'a Projector,
+    /// Positions in the vocabulary, by node.
+    classes: HashMap<Node, u32>,
+    relations: HashMap<(Node, usize), u32>,
+    individuals: NodeMap<Option<u32>>,
+    /// Positions in the graph.
+    concepts: NodeMap<Option<u32>>,
+}
+
+impl<'a> Assembly<'a> {
+    fn new(graph: bg::Graph, numbering: &'a Numbering, projector: &'a Projector) -> Self {
+        let arities = numbering.vocabulary.relation_types.iter().map(|kind| kind.signature.len());
+        let mut individuals = NodeMap::default();
+        for (&node, marker) in numbering.individuals.iter().zip(0..) {
+            individuals.set(node, Some(marker));
+        }
+        Self {
+            graph,
+            numbering,
+            projector,
+            classes: numbering.concept_types.iter().copied().zip(0..).collect(),
+            relations: numbering.relation_types.iter().copied().zip(arities).zip(0..).collect(),
+            individuals,
+            concepts: NodeMap::default(),
         }
     }
-    for (representative, members) in saturation.facts.equalities().classes() {
-        for &member in members[1..].iter().filter(|member| individuals.contains_key(*member)) {
-            let pair = [representative, member].map(|node| concept(&mut graph, node));
-            graph.coreferences.push(pair);
+
+    fn concept(&mut self, node: Node) -> u32 {
+        if let Some(concept) = self.concepts.get(node) {
+            return concept;
+        }
+        let marker = self.individuals.get(node);
+        let id = match marker {
+            Some(_) => ["c", itoa::Buffer::new().format(self.graph.concepts.len() + 1)].concat(),
+            None => self.projector.terms.text(node).into(),
+        };
+        let concept = self.graph.add_concept(id, &[], marker);
+        self.concepts.set(node, Some(concept));
+        concept
+    }
+
+    fn add(&mut self, kind: Node, args: &[Node]) {
+        let args: Fact = args.iter().map(|&node| self.concept(node)).collect();
+        if let Some(&relation) = self.relations.get(&(kind, args.len())) {
+            self.graph.add_relation(relation, &args);
+        } else if let Some(&class) = self.classes.get(&kind) {
+            self.graph.concepts[args[0] as usize].types.push(class);
         }
     }
-    graph
+
+    /// Adds the facts that go on from `start` with `rest` and are not `known`. Each name of a thing
+    /// that has several gets them all, for RDF has no coreference.
+    fn add_under_all_names(
+        &mut self,
+        start: &mut Fact,
+        rest: &[Node],
+        equalities: &Equalities,
+        known: &HashSet<Fact>,
+    ) {
+        let alone = rest.iter().take_while(|&&node| equalities.is_alone(node)).count();
+        start.extend_from_slice(&rest[..alone]);
+        let Some((&node, rest)) = rest[alone..].split_first() else {
+            if !known.contains(start) {
+                self.add(start[0], &start[1..]);
+            }
+            return;
+        };
+        let mut names: Vec<Node> = equalities
+            .class(node)
+            .skip(1)
+            .filter(|&name| self.individuals.get(name).is_some())
+            .collect();
+        names.sort_unstable();
+        let length = start.len();
+        for name in [node].into_iter().chain(names) {
+            start.truncate(length);
+            start.push(name);
+            self.add_under_all_names(start, rest, equalities, known);
+        }
+    }
+
+    fn finish(mut self, equalities: &Equalities) -> bg::Graph {
+        for (member, representative) in equalities.merged() {
+            if self.individuals.get(member).is_some() {
+                let pair = [representative, member].map(|node| self.concept(node));
+                self.graph.coreferences.push(pair);
+            }
+        }
+        let universal = &self.numbering.vocabulary.universal;
+        for concept in self.graph.concepts.iter_mut().filter(|concept| concept.types.len() > 1) {
+            concept.types.retain(|kind| !universal.contains(kind));
+        }
+        self.graph
+    }
 }
