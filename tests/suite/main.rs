@@ -17,6 +17,7 @@ mod ontologies;
 mod ordinary_files;
 mod pictures;
 mod queries;
+mod released;
 mod rules;
 mod streaming;
 mod support;
