@@ -142,12 +142,14 @@ impl Closure {
         fits(row[0], Role::Subject) && fits(row[1], Role::Predicate)
     }
 
-    /// Whether the same triple `holds` with an earlier spelling of its object.
+    /// Whether the same triple `holds` with a spelling of its object that is earlier, or that has
+    /// other names.
     #[inline]
     fn repeats(&self, row: &[Node], holds: impl Fn(&[Node]) -> bool) -> bool {
-        let mut spellings = self.spellings().class(row[2]);
-        spellings.any(|other| other < row[2] && holds(&[row[0], row[1], other]))
-            && self.parts.equalities.is_alone(row[2])
+        let is_alone = |node| self.parts.equalities.is_alone(node);
+        let mut others = self.spellings().class(row[2]).skip(1);
+        others.any(|other| (other < row[2] || !is_alone(other)) && holds(&[row[0], row[1], other]))
+            && is_alone(row[2])
     }
 
     fn is_visible(&self, row: &[Node]) -> bool {

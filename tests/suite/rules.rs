@@ -230,3 +230,41 @@ fn files_from_graal_are_rewritten_with_the_same_meaning() {
         );
     }
 }
+
+#[test]
+fn termination_is_promised_only_where_equality_cannot_merge_names() {
+    let inventing = "{ ?x :p ?y } => { ?y :q [] } . :a :p :b .";
+    let functional = "{ ?x :f ?y, ?z } => { ?y <http://www.w3.org/2000/10/swap/log#equalTo> ?z } .";
+    let zero = "a xsd:nonNegativeInteger, xsd:nonPositiveInteger .";
+    for (more, flags, status) in [
+        (":q owl:sameAs :p .".to_owned(), "--same-as", 3),
+        (":q :is :p . :is rdfs:subPropertyOf owl:sameAs .".into(), "--same-as", 3),
+        (format!("{functional} :a :f :p, :q ."), "", 3),
+        (format!(":p {zero} :q {zero}"), "", 3),
+        (":q owl:sameAs :p .".into(), "", 0),
+        (":a owl:sameAs :b .".into(), "--same-as", 0),
+        (format!("{functional} :a :f :b, :c . :p a rdf:Property ."), "", 0),
+    ] {
+        let sandbox = Sandbox::new().turtle("a.n3", &format!("{inventing} {more}"));
+        let run = sandbox.run(&format!("check a.n3 --max-depth 20 {flags}")).expect(status, &[]);
+        assert_eq!(run.stderr.contains("termination is guaranteed"), status == 0, "{more}");
+    }
+}
+
+#[test]
+fn a_memory_limit_ends_a_huge_chase_as_unknown_and_leaves_the_output() {
+    let nodes: String = (0..2000).map(|n| format!("n(c{n}). ")).collect();
+    let sandbox = Sandbox::new()
+        .file("huge.dlgp", nodes.clone() + "t(X, Y, Z) :- n(X), n(Y), n(Z).")
+        .file("small.dlgp", nodes)
+        .file("out.nt", "old");
+    sandbox.run("saturate huge.dlgp --max-memory 40M -o out.nt").expect(3, &["--max-memory"]);
+    assert_eq!(crate::support::files_in(&sandbox.path("")).len(), 3);
+    assert_eq!(sandbox.read("out.nt"), "old");
+    assert_eq!(
+        sandbox.run("check huge.dlgp --max-memory 0.04GiB --json").json()["verdict"],
+        "unknown"
+    );
+    sandbox.run("check small.dlgp --max-memory 40M").expect(0, &["consistent"]);
+    sandbox.run("check small.dlgp --max-memory lots").expect(2, &["such as 500M"]);
+}

@@ -96,7 +96,15 @@ impl Model {
         }
         if let Some(region) = values.only_value() {
             let first = *self.spaces.only.entry(region).or_insert(term);
-            let other = self.representative(self.values().constant(region).unwrap_or(first));
+            // The choice among spellings must not depend on which came first.
+            let spellings = self
+                .values()
+                .constant(region)
+                .into_iter()
+                .flat_map(|literal| self.values().spellings().class(literal));
+            let other = self.representative(
+                spellings.min_by_key(|&literal| self.terms().text(literal)).unwrap_or(first),
+            );
             if other != term {
                 let premises = [&self.typings(other), typings].concat();
                 conclusions.push((

@@ -5,6 +5,7 @@ mod compare;
 mod proofs;
 mod semantics;
 mod shortcuts;
+mod store;
 mod writers;
 
 use std::collections::BTreeSet;

@@ -14,7 +14,6 @@ type Words = [String; 3];
 /// Premises and conclusion. A word of one letter is a variable.
 const RULES: &[(&str, &str)] = &[
     ("rdfD2", "s p o => p rdf:type rdf:Property"),
-    ("rdfs1", "=> d rdf:type rdfs:Datatype"),
     ("rdfs2", "s p o , p rdfs:domain c => s rdf:type c"),
     ("rdfs3", "s p o , p rdfs:range c => o rdf:type c"),
     ("rdfs4", "=> s rdf:type rdfs:Resource"),
@@ -35,10 +34,10 @@ const RULES: &[(&str, &str)] = &[
     ("text:8", "a rdf:type :t2 => a :made n"),
     ("text:9", "a :t3 b , a :t3 c => b owl:sameAs c"),
 ];
-const USER_RULES: &str = "{ ?a :t0 ?b } => { ?b :t1 ?a } .\n{ ?a :t1 ?b . ?b :t1 ?c } => { ?a :t1 ?c } .\n{ ?a a :t2 } => { ?a :made [] } .\n\
+pub(crate) const USER_RULES: &str = "{ ?a :t0 ?b } => { ?b :t1 ?a } .\n{ ?a :t1 ?b . ?b :t1 ?c } => { ?a :t1 ?c } .\n{ ?a a :t2 } => { ?a :made [] } .\n\
     { ?a :t3 ?b . ?a :t3 ?c } => { ?b <http://www.w3.org/2000/10/swap/log#equalTo> ?c } .\n";
 
-fn words(triple: &GeneralizedTriple) -> Words {
+pub(crate) fn words(triple: &GeneralizedTriple) -> Words {
     let mut prefixes = Prefixes::default().with_standard();
     prefixes.insert("", "http://e/");
     triple.each_ref().map(|term| prefixes.shorten(&term.to_string()).into_owned())
@@ -83,8 +82,37 @@ fn follows(rule: &str, premises: &[&Words], conclusion: &Words) -> bool {
         })
 }
 
+/// The axiomatic triples of RDF 1.1 Semantics, sections 8.1 and 9.1.
+fn is_axiom([subject, predicate, object]: &Words) -> bool {
+    let signature = match &**subject {
+        "rdf:type" => ["rdfs:Resource", "rdfs:Class"],
+        "rdfs:domain" | "rdfs:range" => ["rdf:Property", "rdfs:Class"],
+        "rdfs:subPropertyOf" => ["rdf:Property"; 2],
+        "rdfs:subClassOf" => ["rdfs:Class"; 2],
+        "rdf:subject" | "rdf:predicate" | "rdf:object" => ["rdf:Statement", "rdfs:Resource"],
+        "rdf:first" => ["rdf:List", "rdfs:Resource"],
+        "rdf:rest" => ["rdf:List"; 2],
+        "rdfs:comment" | "rdfs:label" => ["rdfs:Resource", "rdfs:Literal"],
+        "rdfs:member" | "rdfs:seeAlso" | "rdfs:isDefinedBy" | "rdf:value" => ["rdfs:Resource"; 2],
+        _ if subject.starts_with("rdf:_") => ["rdfs:Resource"; 2],
+        _ => [""; 2],
+    };
+    match [&**subject, predicate, object] {
+        [_, "rdfs:domain", class] => class == signature[0],
+        [_, "rdfs:range", class] => class == signature[1],
+        [_, "rdf:type", "rdf:Property"] => subject.starts_with("rdf:") && !signature[0].is_empty(),
+        [_, "rdf:type", "rdfs:ContainerMembershipProperty"] => subject.starts_with("rdf:_"),
+        ["rdf:nil", "rdf:type", "rdf:List"]
+        | ["rdf:Alt" | "rdf:Bag" | "rdf:Seq", "rdfs:subClassOf", "rdfs:Container"]
+        | ["rdfs:ContainerMembershipProperty", "rdfs:subClassOf", "rdf:Property"]
+        | ["rdfs:Datatype", "rdfs:subClassOf", "rdfs:Class"]
+        | ["rdfs:isDefinedBy", "rdfs:subPropertyOf", "rdfs:seeAlso"] => true,
+        _ => false,
+    }
+}
+
 /// Checks each step, and returns the goals.
-fn replay(proof: &Proof, stated: &Graph, used: &mut BTreeSet<String>) -> Vec<Words> {
+pub(crate) fn replay(proof: &Proof, stated: &Graph, used: &mut BTreeSet<String>) -> Vec<Words> {
     let stated: BTreeSet<Words> = stated.iter().map(|triple| words(&triple)).collect();
     let steps: Vec<Words> = proof.steps.iter().map(|step| words(&step.triple)).collect();
     for (at, step) in proof.steps.iter().enumerate() {
@@ -101,10 +129,16 @@ fn replay(proof: &Proof, stated: &Graph, used: &mut BTreeSet<String>) -> Vec<Wor
         };
         let holds = match &step.reason {
             Reason::Stated(_) => stated.contains(triple),
-            Reason::Axiom => triple.iter().all(|term| term.starts_with("rdf")),
+            Reason::Axiom => is_axiom(triple),
             Reason::Pattern(name) | Reason::Rule(name) => {
                 used.insert(name.clone());
                 match &**name {
+                    "rdfs1" => {
+                        let is_datatype = subject.starts_with("xsd:")
+                            || ["rdf:langString", "rdf:XMLLiteral", "rdf:HTML", "rdf:JSON"]
+                                .contains(&&**subject);
+                        is_datatype && triple[1..] == ["rdf:type", "rdfs:Datatype"]
+                    }
                     "same-value" | "only-value" => {
                         values(subject).is_some_and(|(low, high)| low == high)
                             && values(subject) == values(object)
@@ -126,7 +160,7 @@ fn replay(proof: &Proof, stated: &Graph, used: &mut BTreeSet<String>) -> Vec<Wor
     proof.goals.iter().map(|&goal| steps[goal].clone()).collect()
 }
 
-fn random_values(rng: &mut Rng) -> String {
+pub(crate) fn random_values(rng: &mut Rng) -> String {
     let statement = |_| match (rng.u8(..7), rng.u8(..5), rng.u8(..5)) {
         (0, a, b) => format!(":t{a} owl:sameAs :t{b} .\n"),
         (1, a, _) => format!(":t{a} a xsd:nonNegativeInteger, xsd:nonPositiveInteger .\n"),
@@ -196,7 +230,7 @@ fn every_proof_replays() {
         }
     }
     let names = RULES.iter().map(|rule| rule.0).filter(|name| !["rdfs4a", "rdfs4b"].contains(name));
-    for name in names.chain(["equality", "same-value", "only-value", "value-space"]) {
+    for name in names.chain(["rdfs1", "equality", "same-value", "only-value", "value-space"]) {
         assert!(used.contains(name), "no proof used {name}");
     }
 }

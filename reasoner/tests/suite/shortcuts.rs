@@ -8,9 +8,10 @@ use fastrand::Rng;
 use rdfhom_input::{DEFAULT_BASE, Input};
 use rdfhom_query::{Closure, Interest, Sparql};
 use rdfhom_rdf::{Datatypes, Graph, Regime, Syntax};
-use rdfhom_reasoner::{Reasoner, Stream, StreamError};
+use rdfhom_reasoner::{Entailment, Reasoner, Stream, StreamError};
 
 use crate::closure::random_text;
+use crate::proofs::replay;
 use crate::{parse, triples};
 
 fn class(rng: &mut Rng, wildness: u8) -> String {
@@ -33,7 +34,7 @@ fn class(rng: &mut Rng, wildness: u8) -> String {
 }
 
 /// A graph that is mostly a hierarchy.
-fn random_hierarchy(rng: &mut Rng) -> String {
+pub(crate) fn random_hierarchy(rng: &mut Rng) -> String {
     let wildness = rng.u8(..6);
     let statement =
         |_| match (rng.u8(..16), class(rng, wildness), class(rng, wildness), rng.u8(..3)) {
@@ -50,7 +51,7 @@ fn random_hierarchy(rng: &mut Rng) -> String {
     (0..14).map(statement).collect::<Vec<_>>().join("\n")
 }
 
-fn random_question(rng: &mut Rng) -> String {
+pub(crate) fn random_question(rng: &mut Rng) -> String {
     let term = |rng: &mut Rng| match rng.u8(..7) {
         0 | 1 => "?x".into(),
         2 => "?y".into(),
@@ -76,6 +77,22 @@ fn random_question(rng: &mut Rng) -> String {
         .collect()
 }
 
+fn random_rule(rng: &mut Rng) -> String {
+    let property = rng.u8(..3);
+    let (body, head) = match rng.u8(..6) {
+        0 => (format!("?x :p{property} ?y"), format!("?y :p{} ?x", rng.u8(..3))),
+        1 => (format!("?x :p{property} ?y"), format!("?y a {}", class(rng, 2))),
+        2 => (format!("?x a {}", class(rng, 2)), format!("?x :p{property} :i0")),
+        3 => (format!("?x rdfs:subClassOf {}", class(rng, 2)), format!("?x a {}", class(rng, 2))),
+        4 => (
+            format!("?x a {}, {}", class(rng, 2), class(rng, 2)),
+            format!("?x a {}", class(rng, 2)),
+        ),
+        _ => (":i1 a ?c".into(), format!(":i2 {} ?c", ["a", ":p0"][rng.usize(..2)])),
+    };
+    format!("\n{{ {body} }} => {{ {head} }} .")
+}
+
 fn rows(query: &Sparql, closure: Closure) -> Vec<String> {
     let mut rows = Vec::new();
     query
@@ -91,11 +108,16 @@ fn rows(query: &Sparql, closure: Closure) -> Vec<String> {
 #[test]
 fn a_hierarchy_narrowed_to_a_question_gives_the_same_answers() {
     let mut narrowed = 0;
-    for seed in 0..2500 {
+    for seed in 0..4000 {
         let rng = &mut Rng::with_seed(seed);
-        let (text, question) = (random_hierarchy(rng), random_question(rng));
+        let mut text = random_hierarchy(rng);
+        let question = random_question(rng);
+        let has_rules = seed % 3 == 0;
+        if has_rules {
+            text.extend((0..3).map(|_| random_rule(rng)));
+        }
         let (graph, reasoner) = (
-            parse(&text, Syntax::Turtle),
+            parse(&text, Syntax::N3),
             Reasoner::new([Regime::RhoDf, Regime::Rdfs][seed as usize % 2]),
         );
         let pattern = if seed % 5 == 0 {
@@ -128,6 +150,13 @@ fn a_hierarchy_narrowed_to_a_question_gives_the_same_answers() {
             std::mem::discriminant(&reasoner.clone().with_same_as(off).entails(&graph, &conclusion))
         });
         assert_eq!(part, whole, "{seed}: {text}\n{question}");
+        let explained = reasoner.with_explanations(true).entails(&graph, &conclusion);
+        if let Entailment::Entailed(found) = explained
+            && !has_rules
+            && !text.contains("xsd:")
+        {
+            replay(&found.proof.unwrap(), &graph, &mut BTreeSet::new());
+        }
     }
     assert!(narrowed > 1000, "{narrowed}");
 }
@@ -136,7 +165,7 @@ fn a_hierarchy_narrowed_to_a_question_gives_the_same_answers() {
 fn a_chain_whose_closure_would_not_fit_in_memory_is_no_obstacle() {
     let chain: String =
         (0..100_000).map(|n| format!(":c{n} rdfs:subClassOf :c{} .\n", n + 1)).collect();
-    let graph = parse(&(chain + ":i a :c5 ."), Syntax::Turtle);
+    let graph = parse(&(chain + ":i a :c5 . { ?x :p ?y } => { ?y a :c7 } ."), Syntax::N3);
     for (claim, follows) in [
         ("[] a :c99999 . :c0 rdfs:subClassOf :c70000 .", true),
         (":i a :c4 .", false),
