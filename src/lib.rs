@@ -1,5 +1,9 @@
 #![doc = include_str!("../README.md")]
 
+#[cfg(doctest)]
+#[doc = include_str!("../docs/store.md")]
+struct StorePage;
+
 pub mod admit;
 mod results;
 

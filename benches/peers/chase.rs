@@ -37,7 +37,7 @@ pub(crate) fn against_nemo(bench: &Bench) -> io::Result<()> {
         let file = format!("{}.dlgp", name.replace(' ', "-"));
         fs::write(bench.path(&file), &programs.dlgp)?;
         fs::write(bench.path("chase.rls"), programs.for_nemo())?;
-        let run = bench.time(rdfhom(&format!("saturate {file} --to dlgp")))?;
+        let run = bench.time(rdfhom(&format!("saturate {file} --to dlgp --threads 1")))?;
         let nemo = script("nemo_rules.py", "chase.rls").map(|nemo| bench.time(nemo)).transpose()?;
         let seconds = nemo.map(|nemo| nemo.seconds);
         bench.row(

@@ -59,11 +59,7 @@ impl Bench {
             io::stdout(),
             "| work | rdfhom | peak memory | against | its time | ratio |\n|---|---|---|---|---|---|"
         )?;
-        Ok(Self {
-            folder: tempfile::Builder::new()
-                .disable_cleanup(std::env::var_os("RDFHOM_KEEP").is_some())
-                .tempdir_in(env!("CARGO_TARGET_TMPDIR"))?,
-        })
+        Ok(Self { folder: tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR"))? })
     }
 
     pub(crate) fn path(&self, name: &str) -> PathBuf {

@@ -54,7 +54,7 @@ fn race(bench: &Bench, work: &str, data: &str, queries: &[String]) -> io::Result
         File::create(bench.path("closure.nt"))?.into(),
     )?;
     let run = bench.time(rdfhom(&format!(
-        "query closure.nt --regime simple --stats -q {}",
+        "query --threads 1 closure.nt --regime simple --stats -q {}",
         queries.join(" -q ")
     )))?;
     let stats: Vec<serde_json::Value> =
@@ -141,7 +141,8 @@ fn rules_race(bench: &Bench, work: &str, data: &str, rules: Rules) -> io::Result
     }
     fs::write(bench.path("rules.n3"), n3)?;
     fs::write(bench.path("rules.rls"), nemo)?;
-    let ours = format!("saturate {data} --regime simple --generalized --rules rules.n3");
+    let ours =
+        format!("saturate {data} --regime simple --generalized --rules rules.n3 --threads 1");
     let (size, ours) = (bench.count_lines(rdfhom(&ours))?, bench.time(rdfhom(&ours))?);
     let theirs = script("nemo_rules.py", "rules.rls")
         .map(|nemo| bench.time_within(PATIENCE, nemo))
