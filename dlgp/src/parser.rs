@@ -204,7 +204,7 @@ impl<'a> Parser<'a> {
         &mut self,
         item: fn(&mut Self) -> Result<T, InputError>,
     ) -> Result<Vec<T>, InputError> {
-        let mut items = Vec::new();
+        let mut items = Vec::with_capacity(8);
         while !self.scanner.eat(")") {
             if !items.is_empty() && !self.scanner.eat(",") {
                 return Err(self.scanner.expected("\",\" or \")\""));

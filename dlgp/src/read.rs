@@ -4,6 +4,7 @@ use std::fmt::Write;
 use std::hash::BuildHasher;
 
 use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
+use rdfhom_engine::NodeMap;
 use rdfhom_engine::bg::{Conjunction, Graph, Individual, KnowledgeBase, Query, Rule, Type};
 use rdfhom_input::{Input, InputError};
 use smallvec::SmallVec;
@@ -29,6 +30,7 @@ pub fn read(input: Input, base: &str, prefixes: &[(&str, &str)]) -> Result<Docum
     let mut parser = Parser::new(&name, &text, base, Dialect::Standard)?;
     prefixes.iter().for_each(|(prefix, namespace)| parser.declare(prefix, namespace));
     let mut builder = Builder::default();
+    builder.ground.dense_markers = Some(NodeMap::default());
     while let Some(item) = parser.next_item()? {
         match item {
             Item::Statement(statement) => builder
@@ -57,7 +59,7 @@ struct Builder {
     /// For each arity, the position of each predicate among the concept types or the relation types.
     kinds: HashMap<usize, HashMap<String, u32>>,
     /// The hash of each name, and its position in the vocabulary.
-    individuals: HashTable<(u64, u32)>,
+    individuals: HashTable<(u32, u32)>,
     hasher: DefaultHashBuilder,
     /// Room for spelling a literal.
     spelling: String,
@@ -70,8 +72,9 @@ struct Builder {
 struct Scope {
     graph: Graph,
     variables: HashMap<String, u32>,
-    /// The node of each individual.
+    /// The node of each individual. That of the one large graph is in a table, and others are hashed.
     markers: HashMap<u32, u32>,
+    dense_markers: Option<NodeMap<Option<u32>>>,
     /// What ends the id of each node, to keep those of a conclusion apart from its hypothesis'.
     suffix: &'static str,
 }
@@ -150,7 +153,7 @@ impl Builder {
     }
 
     fn node(&mut self, scope: &mut Scope, term: &Term) -> u32 {
-        let Scope { graph, variables, markers, suffix } = scope;
+        let Scope { graph, variables, markers, dense_markers, suffix } = scope;
         let marker = match term {
             Term::Variable(name) | Term::Call(name, _) => {
                 let add = || graph.add_concept([name, *suffix].concat(), &[], None);
@@ -165,19 +168,28 @@ impl Builder {
                 marker
             }
         };
-        *markers.entry(marker).or_insert_with(|| {
+        let mut add = || {
             let id = ["c", itoa::Buffer::new().format(graph.concepts.len() + 1), suffix].concat();
             graph.add_concept(id, &[], Some(marker))
-        })
+        };
+        let Some(markers) = dense_markers else {
+            return *markers.entry(marker).or_insert_with(add);
+        };
+        let node = markers.get(marker).unwrap_or_else(&mut add);
+        markers.set(marker, Some(node));
+        node
     }
 
     fn individual(&mut self, name: &str) -> u32 {
         let individuals = &mut self.knowledge.vocabulary.individuals;
-        let hash = self.hasher.hash_one(name);
+        let hash = self.hasher.hash_one(name) as u32;
+        let widen = |hash: u32| u64::from(hash).wrapping_mul(0x9E37_79B9_7F4A_7C15);
         let is_named =
-            |&(other, at): &(u64, u32)| other == hash && individuals[at as usize].name == name;
-        let entry =
-            self.individuals.entry(hash, is_named, |&(hash, _)| hash).or_insert_with(|| {
+            |&(other, at): &(u32, u32)| other == hash && individuals[at as usize].name == name;
+        let entry = self
+            .individuals
+            .entry(widen(hash), is_named, |&(hash, _)| widen(hash))
+            .or_insert_with(|| {
                 individuals.push(Individual { name: name.into(), ..Individual::default() });
                 (hash, individuals.len() as u32 - 1)
             });

@@ -65,6 +65,8 @@ impl Session {
                 Output::fill(Some(path), |vocabulary| Ok(document.write_apart(vocabulary, graphs)?))
             })?,
         }
+        // The process is about to end, which frees millions of strings at once.
+        std::mem::forget(document);
         if self.options.json { self.answer_aside(report) } else { Ok(report.status) }
     }
 }

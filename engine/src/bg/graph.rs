@@ -87,7 +87,12 @@ impl Graph {
     /// nodes, and so does a shared marker.
     pub fn entities(&self) -> Vec<u32> {
         let mut same = UnionFind::new(self.concepts.len());
-        let mut by_marker = hashbrown::HashMap::new();
+        let markers = self.concepts.iter().filter_map(|concept| concept.marker);
+        // A graph in normal form often has its markers in order, and then no two are alike.
+        if self.coreferences.is_empty() && markers.clone().is_sorted_by(|a, b| a < b) {
+            return (0..self.concepts.len() as u32).collect();
+        }
+        let mut by_marker = hashbrown::HashMap::with_capacity(markers.count());
         for (concept, node) in self.concepts.iter().zip(0..) {
             concept.marker.map(|marker| same.union(node, *by_marker.entry(marker).or_insert(node)));
         }

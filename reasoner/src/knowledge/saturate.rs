@@ -82,11 +82,15 @@ fn closure(
     if projector.last_names.iter().any(|[spelled, by_value]| spelled != by_value) {
         stated(&by_value, &mut |fact| _ = known.insert(fact));
     }
+    let kinds: HashSet<Node> = known.iter().map(|fact| fact[0]).collect();
+    let none = HashSet::new();
     let mut fact = Fact::new();
     for (kind, args) in saturation.atoms() {
+        // Most derived facts are of a type of which none is stated, and need no look-up.
+        let known = if kinds.contains(&kind) { &known } else { &none };
         fact.clear();
         fact.push(kind);
-        closure.add_under_all_names(&mut fact, args, equalities, &known);
+        closure.add_under_all_names(&mut fact, args, equalities, known);
     }
     closure.finish(equalities)
 }
