@@ -9,6 +9,7 @@ mod conversion;
 mod entailment;
 mod exchange;
 mod harness;
+mod owl;
 mod queries;
 mod scaling;
 mod search;
@@ -27,7 +28,8 @@ const GROUPS: &[(&str, Group)] = &[
     ("rules", queries::against_nemo),
     ("chase", chase::against_nemo),
     ("scaling", scaling::against_twins),
-    ("store", store::against_loading),
+    ("owl", owl::against_sparq),
+    ("owl-shapes", owl::other_shapes),
     ("blanks", entailment::many_blank_nodes),
     ("hierarchy", entailment::one_question),
     ("stream", closure::streamed),
@@ -35,6 +37,8 @@ const GROUPS: &[(&str, Group)] = &[
     ("symmetry", search::against_cadical),
     ("bounds", bounds::against_reading),
     ("exchange", exchange::against_morph),
+    // It runs in this process, whose memory would count for any child that came after it.
+    ("store", store::against_loading),
 ];
 
 fn main() -> std::io::Result<()> {

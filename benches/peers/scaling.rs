@@ -14,7 +14,11 @@ fn compare(bench: &Bench, work: &str, ours: &str, against: &str, twin: &str) -> 
     bench.row(work, &bench.time(rdfhom(ours))?, &against, Some(twin.seconds))
 }
 
-fn lines(bench: &Bench, file: &str, lines: impl IntoIterator<Item = String>) -> io::Result<()> {
+pub(crate) fn lines(
+    bench: &Bench,
+    file: &str,
+    lines: impl IntoIterator<Item = String>,
+) -> io::Result<()> {
     bench.generate(file, |output: &mut dyn Write| {
         lines.into_iter().try_for_each(|line| writeln!(output, "{line}"))
     })

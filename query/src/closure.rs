@@ -4,6 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use rdfhom_engine::materialization::Relation;
 use rdfhom_engine::{Budget, Equalities, Node, NodeMap, RowFilter, Table, Unknown};
+use rdfhom_rdf::owl::Trivial;
 use rdfhom_rdf::{Dictionary, Kind, Prefixes, Values};
 
 /// What a [`Closure`] is made of.
@@ -23,6 +24,8 @@ pub struct Parts {
     pub values: Values,
     /// Which nodes rules have invented.
     pub invented: NodeMap<bool>,
+    /// The triples that are left out because they say nothing.
+    pub trivial: Option<Trivial>,
     /// An error if the rules were stopped before their fixpoint.
     pub finished: Result<(), Unknown>,
 }
@@ -78,6 +81,9 @@ impl Closure {
         }
         triples.subtract(&Table::from_cells(3, respelled));
         triples.retain(|row| {
+            if closure.is_trivial(row) {
+                return false;
+            }
             let is_legal = closure.is_legal(row);
             if !is_legal {
                 illegal.extend_from_slice(row);
@@ -142,6 +148,28 @@ impl Closure {
         fits(row[0], Role::Subject) && fits(row[1], Role::Predicate)
     }
 
+    /// Whether the triple is left out under all the names of its terms.
+    #[inline]
+    fn is_trivial(&self, row: &[Node]) -> bool {
+        self.parts.trivial.is_some() && !self.says_something([row[0], row[1], row[2]], [false; 3])
+    }
+
+    /// Whether the triple is shown under some names of its terms. Those that are `fixed` keep theirs.
+    pub(crate) fn says_something(&self, triple: [Node; 3], fixed: [bool; 3]) -> bool {
+        let Some(trivial) = self.parts.trivial.as_ref().filter(|trivial| trivial.hides(triple))
+        else {
+            return true;
+        };
+        let names = |column: usize| {
+            self.parts.equalities.class(triple[column]).take(if fixed[column] {
+                1
+            } else {
+                usize::MAX
+            })
+        };
+        names(0).any(|s| names(1).any(|p| names(2).any(|o| !trivial.hides([s, p, o]))))
+    }
+
     /// Whether the same triple `holds` with a spelling of its object that is earlier, or that has
     /// other names.
     #[inline]
@@ -189,12 +217,14 @@ impl Closure {
             let all = asked.is_none().then(|| self.names(node, role)).into_iter().flatten();
             all.chain(asked.filter(|&name| role.allows(self.terms().kind(name))))
         };
-        rows.filter(|row| self.is_visible(row)).flat_map(move |row| {
-            let [s, p, o] = [row[0], row[1], row[2]];
-            names(s, 0).flat_map(move |s| {
-                names(p, 1).flat_map(move |p| names(o, 2).map(move |o| [s, p, o]))
+        rows.filter(|row| self.is_visible(row))
+            .flat_map(move |row| {
+                let [s, p, o] = [row[0], row[1], row[2]];
+                names(s, 0).flat_map(move |s| {
+                    names(p, 1).flat_map(move |p| names(o, 2).map(move |o| [s, p, o]))
+                })
             })
-        })
+            .filter(|&triple| self.says_something(triple, [true; 3]))
     }
 
     /// Whether the term, in N-Triples, is the subject or the object of a triple.
@@ -221,7 +251,7 @@ impl Closure {
     }
 }
 
-/// Hides repeated spellings and, unless it is `generalized`, the triples that are not legal RDF.
+/// Hides trivial triples, repeated spellings and, unless it is `generalized`, the triples that are not legal RDF.
 #[derive(Debug)]
 pub(crate) struct Visible<'a> {
     pub closure: &'a Closure,
@@ -232,6 +262,7 @@ impl RowFilter for Visible<'_> {
     fn admits(&self, row: &[Node]) -> bool {
         let Self { closure, generalized } = *self;
         (generalized || closure.is_legal(row))
+            && !closure.is_trivial(row)
             && !closure.repeats(row, |other| closure.parts.triples.contains(other))
     }
 }

@@ -57,6 +57,7 @@ impl Closure {
             }
         }
         let may_repeat = !self.spellings().is_empty() && answer.len() < pattern.variables();
+        let shown = self.may_be_trivial(terms, pattern);
         let ByValue { pattern, choices } = self.by_value(terms, pattern);
         let visible = Visible { closure: self, generalized };
         let mut target = Target::default();
@@ -71,6 +72,13 @@ impl Closure {
             target.push([table]);
         }
 
+        let mut named = |images: &[Node]| {
+            let is_shown = |args: &[Arg; 3]| {
+                let fixed = args.map(|arg| arg.var().is_none_or(|var| answer.contains(&var)));
+                self.says_something(args.map(|arg| arg.image(images)), fixed)
+            };
+            if shown.iter().all(is_shown) { visit(images) } else { ControlFlow::Continue(()) }
+        };
         let mut seen: HashSet<Vec<Node>> = HashSet::new();
         let mut naming = Ok(());
         let problem = Problem::new(&pattern, &target).with_budget(self.budget);
@@ -81,14 +89,31 @@ impl Closure {
                 return ControlFlow::Continue(());
             }
             if self.parts.equalities.is_empty() {
-                return visit(images);
+                return named(images);
             }
-            self.for_each_naming(images, answer, &roles, &mut visit).unwrap_or_else(|spent| {
+            self.for_each_naming(images, answer, &roles, &mut named).unwrap_or_else(|spent| {
                 naming = Err(spent);
                 ControlFlow::Break(())
             })
         })?;
         naming
+    }
+
+    /// The triples of `pattern`, if a match on representatives can be trivial under some names only.
+    fn may_be_trivial(&self, terms: &Dictionary, pattern: &Pattern) -> Vec<[Arg; 3]> {
+        if self.parts.trivial.is_none() || self.parts.equalities.is_empty() {
+            return Vec::new();
+        }
+        let ours = |arg: Arg| match arg {
+            Arg::Node(node) => self.terms().get(terms.text(node)).map(Arg::Node),
+            var => Some(var),
+        };
+        let triples = pattern.atoms().filter(|atom| atom.relation == TRIPLES);
+        triples
+            .filter_map(|atom| {
+                Some([ours(atom.args[0])?, ours(atom.args[1])?, ours(atom.args[2])?])
+            })
+            .collect()
     }
 
     /// Shows `visit` the match with each combination of names for the `answer`.

@@ -3,7 +3,9 @@
 use rdfhom_engine::{Node, Table};
 
 use crate::vocab::*;
-use crate::{Datatypes, Dictionary, Graph, Kind, Regime, Region, Values, is_membership_property};
+use crate::{
+    Datatypes, Dictionary, Graph, Kind, Regime, Region, Values, is_membership_property, owl,
+};
 
 /// The triples that a regime gives for nothing, and the values of the literals that it has seen.
 #[derive(Clone, Debug)]
@@ -16,8 +18,11 @@ pub struct Given {
 impl Given {
     /// The axioms of RDF 1.2 are included only with `rdf_12`.
     pub fn new(regime: Regime, datatypes: Datatypes, rdf_12: bool, terms: &mut Dictionary) -> Self {
-        let recognized =
-            if regime.has_rdf_axioms() { datatypes.with_strings(rdf_12) } else { datatypes };
+        let recognized = match regime {
+            Regime::OwlRl => datatypes.under_owl(),
+            Regime::Rdf | Regime::Rdfs => datatypes.with_strings(rdf_12),
+            Regime::Simple | Regime::RhoDf => datatypes,
+        };
         Self { regime, rdf_12, values: Values::new(recognized, terms) }
     }
 
@@ -32,7 +37,14 @@ impl Given {
     }
 
     /// The axioms that depend on no graph, and what holds of their terms.
-    pub fn axioms(&mut self, terms: &Dictionary) -> Table {
+    pub fn axioms(&mut self, terms: &mut Dictionary) -> Table {
+        if self.regime == Regime::OwlRl {
+            let mut axioms = owl::Vocabulary::axioms(terms);
+            axioms.extend(
+                self.values.datatypes().iter().map(|&(datatype, _)| [datatype, TYPE, DATATYPE]),
+            );
+            return Table::from_rows(axioms);
+        }
         let mut axioms = self.regime.axioms(self.rdf_12);
         if self.regime == Regime::Rdfs {
             // rdfs13 and rdfs12 would add to the schema, and so cost a second pass over the data.
@@ -54,7 +66,7 @@ impl Given {
         let used = terms.used_in(triples.as_flattened());
         self.values.interpret(terms, &used);
         if !self.regime.has_rdf_axioms() {
-            return Table::new(3);
+            return self.typings(terms, &used);
         }
         let quoted = used.iter().filter(|&&node| terms.kind(node) == Kind::Triple);
         let quoted = quoted.filter_map(|&node| terms.parts(node));
@@ -70,17 +82,19 @@ impl Given {
     pub fn about_names(&mut self, terms: &Dictionary, names: &[Node]) -> Table {
         let mut names = Table::from_cells(1, names.to_vec()).into_cells();
         self.values.interpret(terms, &names);
-        if !self.regime.has_rdf_axioms() {
-            return Table::new(3);
-        }
         names.retain(|node| self.values.ill_typed().binary_search(node).is_err());
         self.typings(terms, &names)
     }
 
     fn typings(&self, terms: &Dictionary, nodes: &[Node]) -> Table {
+        if !self.regime.types_literals() {
+            return Table::new(3);
+        }
         let full = self.regime == Regime::Rdfs;
-        let datatypes: Vec<Vec<Node>> =
-            Region::all().map(|region| self.values.types_of(region.space()).collect()).collect();
+        let top = (self.regime == Regime::OwlRl).then_some(LITERAL);
+        let datatypes: Vec<Vec<Node>> = Region::all()
+            .map(|region| top.into_iter().chain(self.values.types_of(region.space())).collect())
+            .collect();
         let mut triples = Vec::new();
         for &node in nodes {
             if full {

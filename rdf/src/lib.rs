@@ -6,6 +6,7 @@ mod dictionary;
 mod given;
 mod graph;
 mod interner;
+pub mod owl;
 mod prefixes;
 mod read;
 mod regime;

@@ -120,7 +120,7 @@ impl Values {
             Meaning::Itself(_) if !self.spells_strings => None,
             Meaning::Itself(_) => self.spelling_of(terms, terms.text(node)),
             Meaning::Value(value) => {
-                self.spells_strings |= value.is_string();
+                self.spells_strings |= value.is_string() || value.region == Region::LANG_STRING;
                 let other = self.spelling_of_value(terms, &value);
                 self.spelled.insert(value, node);
                 other
@@ -139,6 +139,9 @@ impl Values {
             Meaning::Itself(region) if literal.language().is_none() => {
                 Value { region, canonical: literal.lexical().into_owned() }
             }
+            Meaning::Itself(Region::LANG_STRING) => {
+                Value { region: Region::LANG_STRING, canonical: text.into() }
+            }
             _ => return None,
         };
         self.spelling_of_value(terms, &value)
@@ -148,10 +151,13 @@ impl Values {
         if let Some(&node) = self.spelled.get(value) {
             return Some(node);
         }
-        if !value.is_string() {
-            return None;
-        }
-        let plain = terms.get(&oxrdf::Literal::from(&*value.canonical).to_string())?;
+        let plain = match value.region {
+            Region::LANG_STRING => terms.get(&value.canonical)?,
+            _ if value.is_string() => {
+                terms.get(&oxrdf::Literal::from(&*value.canonical).to_string())?
+            }
+            _ => return None,
+        };
         self.region(plain).map(|_| plain)
     }
 

@@ -55,6 +55,32 @@ pub enum ClashKind {
     ForbiddenType,
     /// As it is written, an argument of a relation is not within the signature.
     BrokenSignature,
+    /// Two things that are said to differ are the same.
+    DifferentFrom,
+    /// Two members of an `owl:AllDifferent` are the same.
+    AllDifferent,
+    /// An irreflexive property relates something to itself.
+    IrreflexiveProperty,
+    /// An asymmetric property holds both ways.
+    AsymmetricProperty,
+    /// Two disjoint properties relate the same pair.
+    DisjointProperties,
+    /// Two members of an `owl:AllDisjointProperties` relate the same pair.
+    AllDisjointProperties,
+    /// A triple holds that a negative property assertion denies.
+    NegativeAssertion,
+    /// Something is a member of `owl:Nothing`, the empty class.
+    MemberOfNothing,
+    /// Something is a member of both a class and its complement.
+    Complement,
+    /// Something has a value where a restriction allows none.
+    MaxCardinality,
+    /// Something has a value of a class where a restriction allows none of that class.
+    MaxQualifiedCardinality,
+    /// Something is a member of two disjoint classes.
+    DisjointClasses,
+    /// Something is in two members of an `owl:AllDisjointClasses`.
+    AllDisjointClasses,
 }
 
 impl ClashKind {
@@ -89,6 +115,47 @@ impl ClashKind {
             }
             Self::BrokenSignature => {
                 ("broken-signature", "an argument is outside its relation's signature")
+            }
+            Self::DifferentFrom => {
+                ("different-from", "two things that are said to differ are the same")
+            }
+            Self::AllDifferent => {
+                ("all-different", "two members of an owl:AllDifferent are the same")
+            }
+            Self::IrreflexiveProperty => {
+                ("irreflexive-property", "an irreflexive property relates something to itself")
+            }
+            Self::AsymmetricProperty => {
+                ("asymmetric-property", "an asymmetric property holds both ways")
+            }
+            Self::DisjointProperties => {
+                ("disjoint-properties", "two disjoint properties relate the same pair")
+            }
+            Self::AllDisjointProperties => (
+                "all-disjoint-properties",
+                "two members of an owl:AllDisjointProperties relate the same pair",
+            ),
+            Self::NegativeAssertion => {
+                ("negative-assertion", "a triple holds that a negative property assertion denies")
+            }
+            Self::MemberOfNothing => {
+                ("member-of-nothing", "something is a member of owl:Nothing, the empty class")
+            }
+            Self::Complement => {
+                ("complement", "something is a member of both a class and its complement")
+            }
+            Self::MaxCardinality => {
+                ("max-cardinality", "something has a value where a restriction allows none")
+            }
+            Self::MaxQualifiedCardinality => (
+                "max-qualified-cardinality",
+                "something has a value of a class where a restriction allows none of that class",
+            ),
+            Self::DisjointClasses => {
+                ("disjoint-classes", "something is a member of two disjoint classes")
+            }
+            Self::AllDisjointClasses => {
+                ("all-disjoint-classes", "something is in two members of an owl:AllDisjointClasses")
             }
             Self::EveryCase => {
                 ("every-case", "each value that a term could have leads to a clash, such as this")

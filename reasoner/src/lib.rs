@@ -6,6 +6,8 @@ mod entail;
 mod format;
 mod knowledge;
 mod model;
+mod origin;
+mod owl;
 mod proof;
 mod read;
 mod read_queries;

@@ -1,7 +1,8 @@
 use rdfhom_engine::materialization::Allowance;
-use rdfhom_engine::{Budget, Unknown};
+use rdfhom_engine::{Budget, Node, Table, Unknown};
 use rdfhom_query::{Closure, Interest};
-use rdfhom_rdf::{Datatypes, Graph, Regime};
+use rdfhom_rdf::vocab::{SUB_CLASS_OF, TYPE};
+use rdfhom_rdf::{Datatypes, Dictionary, Graph, Kind, Regime};
 
 use crate::entail::{self, Difference};
 use crate::model::{Goal, Model};
@@ -33,10 +34,11 @@ pub struct Reasoner {
     pub(crate) ignore_inconsistency: bool,
     pub(crate) same_as: bool,
     pub(crate) explains: bool,
+    pub(crate) trivial: bool,
 }
 
 impl Reasoner {
-    /// A reasoner with no limit on time. Under `rdf` and `rdfs` it recognizes all datatypes.
+    /// A reasoner with no limit on time. Under `rdf`, `rdfs` and `owl-rl` it recognizes all datatypes.
     pub fn new(regime: Regime) -> Self {
         Self {
             regime,
@@ -46,10 +48,11 @@ impl Reasoner {
             ignore_inconsistency: false,
             same_as: false,
             explains: false,
+            trivial: false,
         }
     }
 
-    /// Recognizes just these datatypes. Under `rdf` and `rdfs`, strings are always recognized.
+    /// Recognizes just these datatypes. Under `rdf`, `rdfs` and `owl-rl`, strings are always recognized.
     pub fn with_datatypes(self, datatypes: Datatypes) -> Self {
         Self { datatypes, ..self }
     }
@@ -72,6 +75,12 @@ impl Reasoner {
     /// Whether `owl:sameAs` makes two terms one.
     pub fn with_same_as(self, same_as: bool) -> Self {
         Self { same_as, ..self }
+    }
+
+    /// Whether closures and queries under `owl-rl` include the triples that say nothing, such as
+    /// `x owl:sameAs x` and `x a owl:Thing`. Entailment always sees them.
+    pub fn with_trivial(self, trivial: bool) -> Self {
+        Self { trivial, ..self }
     }
 
     /// Whether a yes or a clash comes with a [`Proof`](crate::Proof), and a no with its [`Obstacle`](crate::Obstacle)s.
@@ -166,10 +175,22 @@ impl Reasoner {
     ) -> Result<Graph, ReasoningError> {
         let graph: Graph = graph.into();
         let stated = options.inferred_only.then(|| graph.triples.clone());
+        let mut anonymous = Vec::new();
+        if options.no_anonymous_types {
+            anonymous.extend(
+                graph.rows().iter().filter(|triple| has_blank_class(graph.terms(), *triple)),
+            );
+        }
         let model = self.model(graph, Goal::default())?;
         model.finished()?;
         let mut closure = model.into_graph()?;
         stated.inspect(|stated| closure.triples.subtract(stated));
+        if options.no_anonymous_types {
+            let stated = Table::from_rows::<3>(anonymous);
+            closure
+                .triples
+                .retain(|row| !has_blank_class(&closure.terms, row) || stated.contains(row));
+        }
         if !options.generalized {
             closure.retain_legal();
         }
@@ -196,6 +217,11 @@ impl Reasoner {
     }
 }
 
+fn has_blank_class(terms: &Dictionary, triple: &[Node]) -> bool {
+    let is_blank = |column: usize| terms.kind(triple[column]) == Kind::Blank;
+    triple[1] == TYPE && is_blank(2) || triple[1] == SUB_CLASS_OF && (is_blank(0) || is_blank(2))
+}
+
 /// Which triples of a closure to keep.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -204,6 +230,8 @@ pub struct SaturateOptions {
     pub inferred_only: bool,
     /// Keep the triples that are not legal RDF, such as those with a literal as subject.
     pub generalized: bool,
+    /// Leave out the derived typings and subclass triples that have a blank node as a class.
+    pub no_anonymous_types: bool,
 }
 
 /// Why there is no closure to work with.

@@ -67,6 +67,16 @@ impl<'a> Stream<'a> {
         schema: Graph,
         generalized: bool,
     ) -> Result<Self, StreamError> {
+        if reasoner.regime == Regime::OwlRl {
+            let error = InputError::new(
+                "the schema",
+                None,
+                "the rules of owl-rl join triples, so they cannot be streamed",
+            );
+            return Err(error
+                .with_remedy("leave out --stream, or use --regime rhodf or rdfs")
+                .into());
+        }
         if schema.rules().is_some() || reasoner.same_as {
             return Err(InputError::new(
                 "the schema",

@@ -12,7 +12,7 @@ use crate::session::Session;
 #[derive(Args, Clone, Debug)]
 #[command(next_help_heading = "Reasoning")]
 pub(crate) struct ClosureOptions {
-    /// Replace the target by its closure under simple, rdf, rhodf or rdfs
+    /// Replace the target by its closure under simple, rdf, rhodf, rdfs or owl-rl
     #[arg(long)]
     pub regime: Option<Regime>,
     /// Which graphs to replace by their closures [default: target]

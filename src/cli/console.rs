@@ -80,6 +80,12 @@ pub(crate) fn warnings() -> MutexGuard<'static, Vec<String>> {
     WARNINGS.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// Likewise, the constructs that lie outside OWL 2 RL.
+pub(crate) fn outside_profile() -> MutexGuard<'static, Vec<serde_json::Value>> {
+    static CONSTRUCTS: Mutex<Vec<serde_json::Value>> = Mutex::new(Vec::new());
+    CONSTRUCTS.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
 fn say(label: &str, colour: AnsiColor, message: impl Display) {
     let (style, message) = (colour.on_default().bold(), message.to_string());
     let lines: Vec<_> = message.split('\n').map(printable).collect();

@@ -10,11 +10,11 @@ use crate::session::Session;
 #[derive(Args, Clone, Debug)]
 #[command(next_help_heading = "Reasoning")]
 pub(crate) struct ReasoningOptions {
-    /// The entailment regime: simple, rdf, rhodf or rdfs
+    /// The entailment regime: simple, rdf, rhodf (subclasses, subproperties, domains and ranges), rdfs or owl-rl
     #[arg(long)]
     pub regime: Option<Regime>,
     /// The datatypes to recognize: all, none, or a list such as xsd:integer,xsd:date
-    /// [default: all under rdf and rdfs, else none]
+    /// [default: all under rdf, rdfs and owl-rl, else none]
     #[arg(long, value_name = "LIST")]
     pub datatypes: Option<Datatypes>,
     /// Answer from the closure even if the input is inconsistent
@@ -32,6 +32,9 @@ pub(crate) struct ReasoningOptions {
     /// Read owl:sameAs as equality
     #[arg(long)]
     pub same_as: bool,
+    /// Under owl-rl, also show triples that say nothing, such as x owl:sameAs x and x a owl:Thing
+    #[arg(long)]
+    pub trivial: bool,
 }
 
 impl ReasoningOptions {
@@ -43,7 +46,8 @@ impl ReasoningOptions {
             .with_allowance(allowance)
             .with_budget(session.budget)
             .with_inconsistency_ignored(self.ignore_inconsistency)
-            .with_same_as(self.same_as);
+            .with_same_as(self.same_as)
+            .with_trivial(self.trivial);
         self.datatypes.into_iter().fold(reasoner, Reasoner::with_datatypes)
     }
 }

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use rdfhom::{Clash, GeneralizedTriple, Prefixes, ReasoningError};
 use serde_json::{Map, Value, json};
 
-use crate::console::{printable, warnings};
+use crate::console::{outside_profile, printable, warnings};
 use crate::json::{proof_json, triples_json};
 use crate::status::Status;
 
@@ -146,6 +146,10 @@ impl Report {
     pub(crate) fn print(self, output: &mut impl Write) -> io::Result<()> {
         match self.json {
             Some(mut object) => {
+                let outside = outside_profile().clone();
+                object.extend(
+                    (!outside.is_empty()).then(|| ("outside_profile".into(), outside.into())),
+                );
                 let warnings = warnings().clone();
                 object.extend((!warnings.is_empty()).then(|| ("warnings".into(), warnings.into())));
                 serde_json::to_writer(&mut *output, &object)?;

@@ -8,10 +8,11 @@ use std::time::Duration;
 
 use anyhow::{Result, bail};
 use rdfhom::admit::AdmitError;
-use rdfhom::{Budget, Input, ReasoningError, Remark, Unknown};
+use rdfhom::{Budget, GeneralizedTriple, Input, ReasoningError, Remark, Unknown};
+use serde_json::json;
 
 use crate::compress::Compression;
-use crate::console::Console;
+use crate::console::{Console, outside_profile};
 use crate::global::GlobalOptions;
 use crate::memory;
 use crate::output::{self, Output};
@@ -86,8 +87,24 @@ impl Session {
     }
 
     pub(crate) fn pass_on(&self, remarks: Vec<Remark>) {
+        // Two sides of a comparison get one note on the OWL that is ignored.
+        let mut ignored = None;
         for remark in remarks {
+            match &remark {
+                Remark::OwlIgnored(count, regime) => {
+                    ignored.get_or_insert((0, *regime)).0 += count;
+                    continue;
+                }
+                Remark::OutsideProfile(constructs) => {
+                    let entry = |(kind, triple): &(String, GeneralizedTriple)| json!({"kind": kind, "triple": triple.each_ref().map(ToString::to_string)});
+                    outside_profile().extend(constructs.iter().map(entry));
+                }
+                _ => {}
+            }
             if remark.is_warning() { self.console.warn(remark) } else { self.console.note(remark) }
+        }
+        if let Some((count, regime)) = ignored {
+            self.console.note(Remark::OwlIgnored(count, regime));
         }
     }
 

@@ -15,6 +15,7 @@ mod limits;
 mod manual;
 mod ontologies;
 mod ordinary_files;
+mod owl;
 mod pictures;
 mod queries;
 mod released;

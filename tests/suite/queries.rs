@@ -213,7 +213,6 @@ fn the_command_reports_as_the_contract_says() {
 #[test]
 #[cfg_attr(not(outside_data), ignore = "needs RDFHOM_DATA")]
 fn sparql_11_entailment_regimes() {
-    const QT: &str = "http://www.w3.org/2001/sw/DataAccess/tests/test-query#";
     manifest::run("w3c/sparql/sparql11/entailment", 40, |test| {
         let action = test.get(MF, "action").unwrap();
         let listed = action
@@ -223,22 +222,49 @@ fn sparql_11_entailment_regimes() {
         let (_, regime) = regimes
             .into_iter()
             .find(|(name, _)| listed.iter().any(|regime| regime.name() == *name))?;
-        let data =
-            rdfhom::read_knowledge(action.all(QT, "data").iter().map(|file| file.path())).unwrap();
-        let query = std::fs::read_to_string(action.get(QT, "query").unwrap().path()).unwrap();
-        let answers = answers(&data, &query, &Reasoner::new(regime));
-        let (answer, mut ours) = (answers.iter().next().unwrap(), Vec::new());
-        assert_ne!(answer.query().form(), Form::Graph);
-        ResultsFormat::Xml.write(&answer, usize::MAX, &mut ours).unwrap();
-        let [ours, expected] =
-            [ours, std::fs::read(test.get(MF, "result").unwrap().path()).unwrap()]
-                .map(|xml| as_graph(&xml));
-        let simple = Reasoner::new(Regime::Simple);
-        let same = ours.len() == expected.len()
-            && simple.entails(&ours, &expected).is_entailed()
-            && simple.entails(&expected, &ours).is_entailed();
-        Some(if same { Ok(()) } else { Err(ours.to_oxrdf().to_string()) })
+        Some(answers_as_expected(test, &Reasoner::new(regime)))
     });
+}
+
+/// The tests for the RL profile whose answers its rules do not give. This one asks for the members
+/// of an intersection that the data never names, and the rules build no class.
+const BEYOND_THE_RULES: &[&str] = &["simple1"];
+
+#[test]
+#[cfg_attr(not(outside_data), ignore = "needs RDFHOM_DATA")]
+fn sparql_11_entailment_under_owl_2_rl() {
+    manifest::run("w3c/sparql/sparql11/entailment", 29, |test| {
+        let action = test.get(MF, "action").unwrap();
+        let profiles = action
+            .get("http://www.w3.org/ns/sparql-service-description#", "EntailmentProfile")?
+            .list();
+        profiles.iter().find(|profile| profile.name() == "RL")?;
+        let result = answers_as_expected(test, &Reasoner::new(Regime::OwlRl).with_trivial(true));
+        Some(match (BEYOND_THE_RULES.contains(&test.name()), result) {
+            (true, Ok(())) => Err("it passes now".into()),
+            (true, Err(_)) => Ok(()),
+            (false, result) => result,
+        })
+    });
+}
+
+fn answers_as_expected(test: manifest::Entry, reasoner: &Reasoner) -> Result<(), String> {
+    const QT: &str = "http://www.w3.org/2001/sw/DataAccess/tests/test-query#";
+    let action = test.get(MF, "action").unwrap();
+    let data =
+        rdfhom::read_knowledge(action.all(QT, "data").iter().map(|file| file.path())).unwrap();
+    let query = std::fs::read_to_string(action.get(QT, "query").unwrap().path()).unwrap();
+    let answers = answers(&data, &query, reasoner);
+    let (answer, mut ours) = (answers.iter().next().unwrap(), Vec::new());
+    assert_ne!(answer.query().form(), Form::Graph);
+    ResultsFormat::Xml.write(&answer, usize::MAX, &mut ours).unwrap();
+    let [ours, expected] = [ours, std::fs::read(test.get(MF, "result").unwrap().path()).unwrap()]
+        .map(|xml| as_graph(&xml));
+    let simple = Reasoner::new(Regime::Simple);
+    let same = ours.len() == expected.len()
+        && simple.entails(&ours, &expected).is_entailed()
+        && simple.entails(&expected, &ours).is_entailed();
+    if same { Ok(()) } else { Err(ours.to_oxrdf().to_string()) }
 }
 
 /// Results as a graph with a blank node for each row, so that they compare up to blank labels.
@@ -283,12 +309,15 @@ fn the_lubm_queries_give_the_known_rows() {
         .iter()
         .map(|path| format!("-q q/{} ", path.file_name().unwrap().display()))
         .collect();
-    let counts = sandbox
-        .run(&format!("query lubm.nt --count {}", String::from_iter(queries)))
-        .expect(0, &[])
-        .stdout;
-    assert_eq!(
-        counts.split_whitespace().collect::<Vec<_>>().join(" "),
-        "4 75 6 34 719 79800 59 7980 750 0 0 0 0 79800"
-    );
+    let queries = String::from_iter(queries);
+    for (regime, expected) in [
+        ("rdfs", "4 75 6 34 719 79800 59 7980 750 0 0 0 0 79800"),
+        ("owl-rl", "4 75 6 34 719 101700 67 10170 1950 4 150 15 15 79800"),
+    ] {
+        let counts = sandbox
+            .run(&format!("query lubm.nt --regime {regime} --count {queries}"))
+            .expect(0, &[])
+            .stdout;
+        assert_eq!(counts.split_whitespace().collect::<Vec<_>>().join(" "), expected);
+    }
 }

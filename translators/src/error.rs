@@ -14,6 +14,9 @@ pub enum TranslateError {
     /// A strict T_nat met these triples.
     #[error("these triples lie outside RDFS-:\n{}", .0.join("\n"))]
     NotRdfsMinus(Vec<String>),
+    /// T_3 was asked to carry OWL 2 RL.
+    #[error("T_3 carries the regimes simple, rdf, rhodf and rdfs, but not owl-rl")]
+    UnsupportedRegime,
 }
 
 /// The triple in N-Triples, without its dot.

@@ -1,5 +1,7 @@
 use std::fmt;
 
+use rdfhom_rdf::{GeneralizedTriple, Regime};
+
 /// Something that a user should hear about, though the work was done.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -28,6 +30,13 @@ pub enum Remark {
     NoProof,
     /// Rules and constraints were applied, but are not themselves compared.
     RulesNotCompared,
+    /// This many OWL axioms mean nothing under this regime.
+    OwlIgnored(usize, Regime),
+    /// These constructs lie outside OWL 2 RL, so answers may be missing. Each has its kind and the
+    /// triple that makes it one, and they are sorted by kind.
+    OutsideProfile(Vec<(String, GeneralizedTriple)>),
+    /// The list of the axiom with this triple has this fault.
+    BrokenList(String, String),
 }
 
 impl Remark {
@@ -41,6 +50,7 @@ impl Remark {
                 | Self::NoNamedGraphs(_)
                 | Self::QueriesAlone(_)
                 | Self::NoProof
+                | Self::BrokenList(..)
                 | Self::RulesNotCompared
         )
     }
@@ -61,6 +71,18 @@ Self::NoNamedGraphs(query) => write!(f, "{query}: all graphs are merged, so FROM
             Self::UnknownArity(name, arity) => write!(f, "the data never has <{name}> with {arity} arguments"),
             Self::NoProof => f.write_str("a proof is missing, for RDF cannot say all that projection used"),
             Self::RulesNotCompared => f.write_str("compared facts and vocabularies, but not the rules, constraints and queries"),
+            Self::OwlIgnored(count, regime) => {
+                let (axioms, them) = if *count == 1 { ("axiom", "it") } else { ("axioms", "them") };
+                write!(f, "the regime {regime} ignores {count} OWL {axioms}; --regime owl-rl uses {them}")
+            }
+            Self::OutsideProfile(constructs) => {
+                let kinds = constructs.chunk_by(|a, b| a.0 == b.0);
+                let counts: Vec<_> = kinds.map(|same| format!("{} {}", same.len(), same[0].0)).collect();
+                write!(f, "some axioms lie outside OWL 2 RL, so answers may be missing: {}", counts.join(", "))
+            }
+            Self::BrokenList(triple, fault) => {
+                write!(f, "the list in {triple} has {fault}, so the axiom counts only as far as a path leads to rdf:nil")
+            }
             Self::Terminates => f.write_str("the rules are weakly acyclic, so termination is guaranteed"),
             Self::MayNotTerminate(rule) => {
                 write!(f, "the rule {rule} is not weakly acyclic, so termination is not guaranteed; it runs under a limit")

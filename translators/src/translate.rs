@@ -1,7 +1,7 @@
 //! From RDF to conceptual graphs.
 
 use rdfhom_engine::bg::KnowledgeBase;
-use rdfhom_rdf::{Graph, Kind};
+use rdfhom_rdf::{Graph, Kind, Regime};
 
 use crate::error::spell;
 use crate::{
@@ -24,6 +24,9 @@ pub fn translate(
     let (user_rules, prefixes) = (graph.take_rules(), graph.prefixes().clone());
     let mut knowledge = match options.via {
         Translation::Basic => basic::translate(&graph, names)?,
+        Translation::T3 if options.regime == Some(Regime::OwlRl) => {
+            return Err(TranslateError::UnsupportedRegime);
+        }
         Translation::T3 => t3::translate(graph, options, names),
         Translation::Natural => nat::translate(graph, options, names, remarks)?,
     };

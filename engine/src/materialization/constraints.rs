@@ -19,6 +19,8 @@ pub struct Violation {
     pub rule: u32,
     /// The image of its body.
     pub facts: Vec<Fact>,
+    /// The same, with its constants as they were written.
+    pub as_written: Vec<Fact>,
 }
 
 impl Materialization {
@@ -46,7 +48,12 @@ impl Materialization {
             }
             let end = violations.len() + MATCHES_SHOWN;
             Problem::new(body, &target).with_budget(budget).for_each(|images| {
-                violations.push(Violation { rule: version.source, facts: image(body, images) });
+                let written = version.original.as_ref().map_or(body, |rule| &rule.body);
+                violations.push(Violation {
+                    rule: version.source,
+                    facts: image(body, images),
+                    as_written: image(written, images),
+                });
                 if violations.len() < end {
                     ControlFlow::Continue(())
                 } else {

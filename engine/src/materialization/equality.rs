@@ -114,8 +114,13 @@ impl Materialization {
             let old = program.versions[number as usize].clone();
             program.is_retired[number as usize] = true;
             program.strata.push(program.strata[number as usize]);
-            let origin =
-                Origin { source: old.source, module: None, born, replaced: old.replaced.clone() };
+            let origin = Origin {
+                source: old.source,
+                module: None,
+                born,
+                replaced: old.replaced.clone(),
+                original: old.original.clone(),
+            };
             self.push_version(old.rule.clone(), origin);
         }
         self.agenda.enrol(&self.program, &self.relations);
@@ -127,6 +132,7 @@ impl Materialization {
             .map(|node| [node, self.equalities.representative(node)]);
         let replaced: Vec<_> = pairs.filter(|[old, new]| old != new).collect();
         if !replaced.is_empty() {
+            origin.original.get_or_insert_with(|| Arc::new(rule.clone()));
             rule.body = self.rewrite(&rule.body);
             rule.head = self.rewrite(&rule.head);
             origin.replaced.extend(replaced);

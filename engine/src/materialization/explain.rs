@@ -16,6 +16,7 @@ use super::run::{Layer, Rank};
 use super::seminaive::tuple;
 use super::shape::Shape;
 use super::state::Materialization;
+use crate::rules::Rule;
 use crate::{Arg, Atom, Budget, Node, Spent, Table, UNBOUND, Var};
 
 /// Gives derivations that, taken together, have no cycle.
@@ -39,20 +40,23 @@ impl Materialization {
 /// A rule whose head has been made to give one fact.
 struct Instance<'a> {
     version: &'a Version,
+    /// The position of the atom that gives it.
+    position: u32,
     /// The images of the variables that this fixes.
     fixed: Vec<Node>,
 }
 
 impl<'a> Instance<'a> {
-    fn new(version: &'a Version, head: Atom, fact: &Fact) -> Option<Self> {
+    fn new(version: &'a Version, position: u32, fact: &Fact) -> Option<Self> {
         let rule = &version.rule;
+        let head = rule.head.atom(position);
         let mut fixed = vec![UNBOUND; rule.body.variables().max(rule.head.variables())];
         for (arg, &node) in head.args.iter().zip(&fact.row) {
             if let Arg::Var(var) = *arg {
                 fixed[var as usize] = node;
             }
         }
-        (Fact::image(head, &fixed) == *fact).then_some(Self { version, fixed })
+        (Fact::image(head, &fixed) == *fact).then_some(Self { version, position, fixed })
     }
 
     fn bind(&self, args: &[Arg]) -> impl Iterator<Item = Arg> {
@@ -71,6 +75,9 @@ impl<'a> Instance<'a> {
             ground: Ground::Rule(self.version.source),
             premises: self.version.rule.body.atoms().map(premise).collect(),
             equal: self.version.replaced.clone(),
+            as_written: self.version.original.as_ref().map(|rule| {
+                (rule.body.atoms().map(premise).collect(), premise(rule.head.atom(self.position)))
+            }),
         }
     }
 
@@ -85,6 +92,12 @@ impl<'a> Instance<'a> {
 }
 
 impl<'a> Explainer<'a> {
+    /// A version of the rule of this number. Its variables stand where they stood when it was added.
+    pub fn rule(&self, number: u32) -> &'a Rule {
+        let program = &self.facts.program;
+        &program.versions[program.first_versions[number as usize] as usize].rule
+    }
+
     /// Whether `fact` holds, or did before it was rewritten.
     pub fn holds(&self, fact: &Fact) -> bool {
         self.facts.past_and_present(fact.relation).any(|facts| facts.contains(&fact.row))
@@ -151,8 +164,8 @@ impl<'a> Explainer<'a> {
     ) -> Result<Option<Derivation>, Spent> {
         let version = &*self.facts.program.versions[rule as usize];
         let record = tuple(version.rule.frontier().into_iter().chain(version.rule.existentials()));
-        for instance in
-            version.rule.head.atoms().filter_map(|atom| Instance::new(version, atom, fact))
+        for instance in (0..version.rule.head.len() as u32)
+            .filter_map(|position| Instance::new(version, position, fact))
         {
             let mut body = self.body(&instance, rank, None);
             body.push(instance.bind(record.atom(0).args), [table.into()]);
@@ -175,11 +188,7 @@ impl<'a> Explainer<'a> {
             let could_apply = version.born < rank
                 && version.shape != Shape::Existential
                 && self.facts.agenda.is_awake(rule);
-            if could_apply {
-                Instance::new(version, version.rule.head.atom(position), fact)
-            } else {
-                None
-            }
+            if could_apply { Instance::new(version, position, fact) } else { None }
         };
         places.into_iter().filter_map(instance).collect()
     }
@@ -255,5 +264,6 @@ fn rewriting(journal: &[(u32, Table)], fact: &Fact) -> Option<Derivation> {
         ground: Ground::Rewriting,
         premises: vec![Fact::new(fact.relation, old)],
         equal: old.iter().zip(new).map(|(&old, &new)| [old, new]).collect(),
+        as_written: None,
     })
 }

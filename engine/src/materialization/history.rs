@@ -18,11 +18,14 @@ pub struct Derivation {
     pub premises: Vec<Fact>,
     /// The nodes that must be equal for it to follow.
     pub equal: Vec<[Node; 2]>,
+    /// If constants of the rule were replaced by their equals, its premises and its conclusion as
+    /// it was written.
+    pub as_written: Option<(Vec<Fact>, Fact)>,
 }
 
 impl From<Ground> for Derivation {
     fn from(ground: Ground) -> Self {
-        Self { ground, premises: Vec::new(), equal: Vec::new() }
+        Self { ground, premises: Vec::new(), equal: Vec::new(), as_written: None }
     }
 }
 

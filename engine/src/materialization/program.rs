@@ -39,6 +39,8 @@ pub(super) struct Version {
     pub born: Rank,
     /// Each constant that has been replaced, with its replacement.
     pub replaced: Vec<[Node; 2]>,
+    /// The rule before any was, unless none was.
+    pub original: Option<Arc<Rule>>,
 }
 
 impl Version {
@@ -55,6 +57,7 @@ pub(super) struct Origin {
     pub module: Option<usize>,
     pub born: Rank,
     pub replaced: Vec<[Node; 2]>,
+    pub original: Option<Arc<Rule>>,
 }
 
 #[derive(Clone, Debug)]
@@ -62,8 +65,8 @@ pub(super) struct Program {
     /// The host's relations, and then those of equalities and of violated constraints.
     pub layouts: Vec<Layout>,
     key: fn(Atom) -> Option<Key>,
-    /// How many rules have been added.
-    pub sources: u32,
+    /// For each rule that has been added, its first version.
+    pub first_versions: Vec<u32>,
     pub versions: Vec<Arc<Version>>,
     pub is_retired: Vec<bool>,
     /// The stratum of each version that has been given one.
@@ -81,7 +84,7 @@ impl Program {
         Self {
             layouts,
             key,
-            sources: 0,
+            first_versions: Vec::new(),
             versions: Vec::new(),
             is_retired: Vec::new(),
             strata: Vec::new(),
@@ -130,7 +133,7 @@ impl Program {
         for (atom, at) in rule.head.atoms().zip(0..) {
             self.heads.add(atom, (number, at));
         }
-        let Origin { source, module, born, replaced } = origin;
+        let Origin { source, module, born, replaced, original } = origin;
         self.is_retired.push(false);
         self.versions.push(Arc::new(Version {
             source,
@@ -141,6 +144,7 @@ impl Program {
             module,
             born,
             replaced,
+            original,
         }));
     }
 

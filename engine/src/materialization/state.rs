@@ -191,25 +191,28 @@ impl Materialization {
         rules: impl IntoIterator<Item = Rule>,
         module: Option<usize>,
     ) -> Range<u32> {
-        let first = self.program.sources;
+        let first = self.program.first_versions.len() as u32;
         let born = self.rank();
         for mut rule in rules {
             let program = Arc::make_mut(&mut self.program);
-            let source = program.sources;
-            program.sources += 1;
+            let source = program.first_versions.len() as u32;
+            program.first_versions.push(program.versions.len() as u32);
             if rule.is_constraint() {
                 rule.head.push(program.violated(), [Arg::Node(source)]);
             }
             for part in program.split(rule) {
-                self.push_version(part, Origin { source, module, born, replaced: Vec::new() });
+                self.push_version(
+                    part,
+                    Origin { source, module, born, replaced: Vec::new(), original: None },
+                );
             }
         }
-        if self.program.sources > first {
+        if self.program.first_versions.len() as u32 != first {
             Arc::make_mut(&mut self.program).stratify();
             self.agenda.requeue(&self.program);
             self.agenda.enrol(&self.program, &self.relations);
         }
-        first..self.program.sources
+        first..self.program.first_versions.len() as u32
     }
 
     pub(super) fn rank(&self) -> Rank {

@@ -38,11 +38,11 @@ pub(crate) struct Datatype {
 }
 
 macro_rules! datatypes {
-    ($($namespace:ident $name:literal: $first:ident $(..= $last:ident)? by $parse:expr,)*) => {
+    ($($namespace:ident $name:literal: $first:ident $(..= $last:ident)? $(and $more:ident)? by $parse:expr,)*) => {
         static DATATYPES: &[Datatype] = &[$(Datatype {
             namespace: $namespace,
             name: $name,
-            space: Space::span(Region::$first..=*[Region::$first $(, Region::$last)?].last().unwrap()),
+            space: Space::span(Region::$first..=*[Region::$first $(, Region::$last)?].last().unwrap())$(.with(Region::$more))?,
             parse: $parse,
         },)*];
     };
@@ -52,6 +52,7 @@ datatypes! {
     XSD "string": STRING..=LANGUAGE by text::string,
     RDF "langString": LANG_STRING by |_| None,
     RDF "dirLangString": DIR_LANG_STRING by |_| None,
+    RDF "PlainLiteral": STRING..=LANGUAGE and LANG_STRING by text::plain_literal,
     XSD "integer": BELOW_LONG..=ABOVE_LONG by numeric::integer,
     XSD "decimal": BELOW_LONG..=FRACTION by numeric::decimal,
     XSD "boolean": FALSE..=TRUE by numeric::boolean,
@@ -99,6 +100,7 @@ datatypes! {
 const STRING: usize = 0;
 const LANG_STRING: usize = 1;
 const DIR_LANG_STRING: usize = 2;
+const PLAIN_LITERAL: usize = 3;
 
 impl Datatype {
     pub(crate) fn iri(&self) -> String {
@@ -122,6 +124,7 @@ impl Datatype {
             _ if !self.space.includes(region.space()) => None,
             Region::LANG_STRING => Some("\"\"@en".into()),
             Region::DIR_LANG_STRING => Some("\"\"@en--ltr".into()),
+            _ if self.name == "PlainLiteral" => DATATYPES[STRING].sample(region),
             _ => {
                 let lexical =
                     region.samples().iter().find(|lexical| self.value(lexical).is_some())?;
@@ -150,8 +153,8 @@ pub(crate) enum Meaning {
 pub struct Datatypes(u64);
 
 impl Datatypes {
-    /// Every supported datatype.
-    pub const ALL: Self = Self(!0);
+    /// Every supported datatype. That includes `rdf:PlainLiteral` only under OWL 2 RL.
+    pub const ALL: Self = Self(!(1 << PLAIN_LITERAL));
     /// No datatype, beyond those that a regime always recognizes.
     pub const NONE: Self = Self(0);
 
@@ -215,6 +218,11 @@ impl Datatypes {
     pub fn with_strings(self, directional: bool) -> Self {
         let others = self.0 & !(1 << DIR_LANG_STRING) | 1 << STRING | 1 << LANG_STRING;
         Self(others | u64::from(directional) << DIR_LANG_STRING)
+    }
+
+    /// The datatypes that are recognized under OWL 2 RL when these are asked for.
+    pub(crate) fn under_owl(self) -> Self {
+        Self(self.with_strings(false).0 | u64::from(self == Self::ALL) << PLAIN_LITERAL)
     }
 
     fn has(self, position: usize) -> bool {

@@ -108,6 +108,10 @@ impl Space {
         Self((2 << regions.end().0) - (1 << regions.start().0))
     }
 
+    pub(crate) const fn with(self, region: Region) -> Self {
+        Self(self.0 | region.space().0)
+    }
+
     /// Whether there is no value in it.
     pub fn is_empty(self) -> bool {
         self.0 == 0

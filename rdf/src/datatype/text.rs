@@ -42,6 +42,16 @@ pub(super) fn string(text: &str) -> Option<Value> {
     Some(Value::new(string_region(text)?, text))
 }
 
+/// A string and, after its last `@`, a language tag or nothing. A tagged value is kept in N-Triples.
+pub(super) fn plain_literal(text: &str) -> Option<Value> {
+    let (text, tag) = text.rsplit_once('@')?;
+    if tag.is_empty() {
+        return string(text);
+    }
+    let literal = oxrdf::Literal::new_language_tagged_literal(text, tag).ok()?;
+    Some(Value::new(Region::LANG_STRING, literal.to_string()))
+}
+
 pub(super) fn any_uri(text: &str) -> Option<Value> {
     string_region(text).map(|_| Value::new(Region::ANY_URI, text))
 }

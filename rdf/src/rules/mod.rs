@@ -6,8 +6,10 @@ mod relations;
 use rdfhom_engine::rules::Rule;
 use rdfhom_engine::{Arg, Node, Pattern};
 
-pub use self::patterns::{existence, same_as, same_parts, schema_rule};
-pub use self::relations::{LAYOUTS, SAME, TRIPLE_TERMS, TRIPLES, key, key_of_triple};
+pub use self::patterns::{existence, reflexivity, same_as, same_parts, schema_rule};
+pub use self::relations::{
+    AXIOMS, LAYOUTS, SAME, STAGES, TRIPLE_TERMS, TRIPLES, key, key_of_triple,
+};
 use crate::Dictionary;
 
 /// Rules and constraints over triples.

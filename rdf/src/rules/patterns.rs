@@ -31,6 +31,9 @@ const RHO_DF: &[Entry] = &[
     ("rdfs11", &[[X, SC, Y], [Y, SC, Z]], [X, SC, Z]),
 ];
 
+/// What OWL 2 RL calls those.
+const OWL_NAMES: [&str; 6] = ["prp-dom", "prp-rng", "scm-spo", "prp-spo1", "cax-sco", "scm-sco"];
+
 const RESOURCES: &[Entry] =
     &[("rdfs4a", &[[X, Y, Z]], [X, TYPE, RESOURCE]), ("rdfs4b", &[[X, Y, Z]], [Z, TYPE, RESOURCE])];
 
@@ -55,7 +58,13 @@ impl Regime {
 
     /// The patterns of classes, properties, domains and ranges.
     pub fn hierarchy_patterns(self) -> Vec<Rule> {
-        rules([(self.has_schema(), RHO_DF), (self == Self::Rdfs, RDFS)])
+        let mut rules = rules([(self.has_schema(), RHO_DF), (self == Self::Rdfs, RDFS)]);
+        if self == Self::OwlRl {
+            for (rule, name) in rules.iter_mut().zip(OWL_NAMES) {
+                rule.name = name.into();
+            }
+        }
+        rules
     }
 
     /// The patterns that say what a term is because a triple has it.
@@ -91,6 +100,18 @@ fn pattern<const N: usize>(relation: u32, atoms: &[[Arg; N]]) -> Pattern {
 pub fn same_as() -> Rule {
     let body = pattern(TRIPLES, &[[X, Arg::Node(vocab::SAME_AS), Y]]);
     Rule { name: "same-as".into(), body, head: Pattern::new(), equalities: vec![[X, Y]] }
+}
+
+/// The rule by which each term is the same as itself.
+pub fn reflexivity() -> Rule {
+    let same = |arg| [arg, Arg::Node(vocab::SAME_AS), arg];
+    let head = pattern(TRIPLES, &[X, Y, Z].map(same));
+    Rule {
+        name: "eq-ref".into(),
+        body: pattern(TRIPLES, &[[X, Y, Z]]),
+        head,
+        equalities: Vec::new(),
+    }
 }
 
 /// The rule by which two triple terms with equal parts are equal.

@@ -13,11 +13,18 @@ pub const TRIPLE_TERMS: u32 = 1;
 /// The relation that pairs each term with itself.
 pub const SAME: u32 = 2;
 
+/// The relation that holds each OWL axiom: the number of its form, and four terms.
+pub const AXIOMS: u32 = 3;
+/// The relation that holds the matches of the first part of a long rule: a number, and two terms.
+pub const STAGES: u32 = 4;
+
 /// The columns of these relations.
-pub const LAYOUTS: [Layout; 3] = [
+pub const LAYOUTS: [Layout; 5] = [
     Layout { arity: 3, labels: 0 },
     Layout { arity: 4, labels: 0 },
     Layout { arity: 2, labels: 0 },
+    Layout { arity: 5, labels: 1 },
+    Layout { arity: 3, labels: 1 },
 ];
 
 /// The relation, property and class of which the atom is an instance, unless a variable hides them.
@@ -26,6 +33,7 @@ pub fn key(atom: Atom) -> Option<Key> {
     match (atom.relation, atom.args) {
         (TRIPLES, [_, Arg::Node(TYPE), class]) => Some([TRIPLES, TYPE, class.node()?]),
         (TRIPLES, [_, property, _]) => Some([TRIPLES, property.node()?, TYPE]),
+        (AXIOMS | STAGES, [label, ..]) => Some([atom.relation, label.node()?, TYPE]),
         (other, _) => Some([other, TYPE, TYPE]),
     }
 }

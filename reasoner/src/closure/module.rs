@@ -120,7 +120,8 @@ impl Module for HierarchyModule {
 
 fn extending(schema: &Schema, triples: &Table) -> Vec<[Node; 3]> {
     let all = triples.as_rows().par_iter().with_min_len(1 << 14).copied();
-    all.filter(|&triple| schema.is_extended_by(triple)).collect()
+    all.filter(|&triple| schema.is_extended_by(triple) && !schema.implies_signature(triple))
+        .collect()
 }
 
 /// The `extensions`, and the facts from which they let more follow.

@@ -85,6 +85,19 @@ impl Schema {
             _ => false,
         }
     }
+
+    /// Whether `triple` gives a property a domain or a range that it has by the hierarchies anyway.
+    pub(super) fn implies_signature(&self, [property, side, class]: [Node; 3]) -> bool {
+        let Some(implied) = self.implications(property) else { return false };
+        let classes = match side {
+            DOMAIN => &implied.domains,
+            RANGE => &implied.ranges,
+            _ => return false,
+        };
+        classes
+            .iter()
+            .any(|&own| own == class || self.classes.ancestors(own).binary_search(&class).is_ok())
+    }
 }
 
 /// Whether a schema triple implies nothing about other terms: a loop, or under full RDFS, where every

@@ -1,7 +1,7 @@
 //! What each of two graphs says that the other does not, by blank-node component.
 
 use rdfhom_engine::{Budget, Node, Pattern, Problem, Table, Unknown, unpaired_components};
-use rdfhom_rdf::{GeneralizedTriple, Graph};
+use rdfhom_rdf::{GeneralizedTriple, Graph, Regime};
 
 use super::cases::Cases;
 use super::decide::clashes;
@@ -95,7 +95,9 @@ pub(crate) fn unentailed(
     conclusion: &Graph,
 ) -> Result<Vec<Vec<GeneralizedTriple>>, ReasoningError> {
     let question = Question::new(conclusion, &mut premise.terms);
-    let goal = Goal { conclusion: Some(&question.terms()), ..Goal::default() };
+    let patterns = |_: &_| (reasoner.regime == Regime::OwlRl).then(|| question.all_patterns());
+    let goal =
+        Goal { conclusion: Some(&question.terms()), patterns: Some(&patterns), ..Goal::default() };
     let model = Model::open(reasoner, premise, goal)?;
     if let Some(clashes) = clashes(&model)? {
         return Err(ReasoningError::Inconsistent(clashes));

@@ -1,11 +1,13 @@
 //! Deciding entailment and consistency in a model.
 
+use hashbrown::HashSet;
 use rayon::prelude::*;
 use rdfhom_engine::{Matching, Node, Problem, UNBOUND, Unknown, narrow};
-use rdfhom_rdf::Graph;
+use rdfhom_rdf::{Graph, Regime};
 
 use super::cases::Cases;
 use super::question::Question;
+use super::refute::{Refutation, refute};
 use crate::model::{Goal, Model};
 use crate::{Clash, ClashKind, Consistency, Entailment, Match, Mismatch, Obstacle, Reasoner};
 
@@ -42,7 +44,13 @@ pub(crate) fn entails(
     let question = Question::new(conclusion, &mut premise.terms);
     let goal = Goal {
         conclusion: Some(&question.terms()),
-        patterns: Some(&|_| question.patterns()),
+        patterns: Some(&|_| {
+            if reasoner.regime == Regime::OwlRl {
+                Some(question.all_patterns())
+            } else {
+                question.patterns()
+            }
+        }),
         keeps_history: reasoner.explains,
     };
     entails_in(&Model::open(reasoner, premise, goal)?, &question)
@@ -53,9 +61,20 @@ pub(crate) fn entails_in(model: &Model, question: &Question) -> Result<Entailmen
     if let Some(clashes) = clashes(model)? {
         return Ok(Entailment::Inconsistent(clashes));
     }
-    let matching = ask(model, question)?;
+    let mut matching = ask(model, question)?;
+    let pattern = question.pattern(|node| node);
+    let mut refutations = Vec::new();
+    for atoms in std::mem::take(&mut matching.unmatched) {
+        match refute(model, &pattern, &atoms)? {
+            Some(refutation) => refutations.push(refutation),
+            None => matching.unmatched.push(atoms),
+        }
+    }
     if matching.unmatched.is_empty() {
-        return Ok(Entailment::Entailed(describe(model, question, &matching.images)?));
+        if !matching.undecided.is_empty() {
+            return Err(Unknown::Timeout);
+        }
+        return Ok(Entailment::Entailed(describe(model, question, &matching.images, refutations)?));
     }
     model.finished()?;
 
@@ -66,7 +85,7 @@ pub(crate) fn entails_in(model: &Model, question: &Question) -> Result<Entailmen
         }
         let matching = ask(case, question)?;
         if matching.unmatched.is_empty() && example.is_none() {
-            example = Some(describe(case, question, &matching.images)?);
+            example = Some(describe(case, question, &matching.images, Vec::new())?);
         }
         Ok(matching.unmatched.is_empty())
     };
@@ -110,10 +129,13 @@ fn ask(model: &Model, question: &Question) -> Result<Matching, Unknown> {
     let namesake =
         |&node: &Node| model.terms().get(question.graph.terms.text(node)).unwrap_or(UNBOUND);
     let hint: Vec<Node> = question.variables.par_iter().map(namesake).collect();
-    let matching = Problem::new(&pattern, &target)
-        .with_hint(&hint)
-        .with_budget(model.budget())
-        .match_components();
+    let problem = Problem::new(&pattern, &target).with_hint(&hint).with_budget(model.budget());
+    // Under OWL 2 RL, a component without a match may still be shown by refutation.
+    let matching = if model.owl().is_some() {
+        problem.match_every_component()
+    } else {
+        problem.match_components()
+    };
     if matching.unmatched.is_empty() && !matching.undecided.is_empty() {
         Err(Unknown::Timeout)
     } else {
@@ -121,18 +143,33 @@ fn ask(model: &Model, question: &Question) -> Result<Matching, Unknown> {
     }
 }
 
-fn describe(model: &Model, question: &Question, images: &[Node]) -> Result<Match, Unknown> {
+fn describe(
+    model: &Model,
+    question: &Question,
+    images: &[Node],
+    refutations: Vec<Refutation>,
+) -> Result<Match, Unknown> {
+    // A blank node of a component that was shown by refutation has no image.
     let pair = |(&node, &image): (&Node, &Node)| {
-        Some((question.graph.terms.term(node).try_into().ok()?, model.terms().term(image)))
+        let blank = question.graph.terms.term(node).try_into().ok()?;
+        (image != UNBOUND).then(|| (blank, model.terms().term(image)))
     };
     let mut found =
         Match::new(question.variables.par_iter().zip(images).filter_map(pair).collect());
     if model.reasoner.explains {
         let pattern = question.pattern(|node| node);
-        let triples = pattern.atoms().take(question.graph.len());
-        let goals: Vec<_> =
-            triples.map(|atom| [0, 1, 2].map(|at| atom.args[at].image(images))).collect();
+        let refuted: HashSet<u32> =
+            refutations.iter().flat_map(|found| found.atoms.iter().copied()).collect();
+        let matched = (0..question.graph.len() as u32).filter(|atom| !refuted.contains(atom));
+        let goals: Vec<_> = matched
+            .map(|atom| [0, 1, 2].map(|at| pattern.atom(atom).args[at].image(images)))
+            .collect();
         found.proof = model.prove(&goals)?;
+        if let Some(proof) = &mut found.proof {
+            for refutation in refutations {
+                refutation.add_to(proof, question);
+            }
+        }
     }
     Ok(found)
 }

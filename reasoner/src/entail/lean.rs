@@ -89,7 +89,7 @@ fn suspects(reasoner: &Reasoner, graph: &Graph) -> Result<Vec<[Node; 3]>, Reason
         return Err(ReasoningError::Inconsistent(clashes));
     }
     model.finished()?;
-    if !model.open_values().is_empty() || model.rules.has_existentials() {
+    if model.owl().is_some() || !model.open_values().is_empty() || model.rules.has_existentials() {
         return Ok(graph.rows().to_vec());
     }
 

@@ -5,6 +5,7 @@ mod compare;
 mod decide;
 mod lean;
 mod question;
+mod refute;
 
 pub use self::compare::Difference;
 pub(crate) use self::compare::isomorphism_difference;

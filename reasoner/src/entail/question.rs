@@ -89,8 +89,12 @@ impl<'a> Question<'a> {
 
     /// The triples as patterns, unless they are too many to narrow a premise for.
     pub(crate) fn patterns(&self) -> Option<Vec<TriplePattern>> {
+        (self.graph.len() <= 1000).then(|| self.all_patterns())
+    }
+
+    pub(crate) fn all_patterns(&self) -> Vec<TriplePattern> {
         let pattern = |triple: &[Node; 3]| triple.map(|node| self.args[node as usize].node());
-        (self.graph.len() <= 1000).then(|| self.graph.rows().iter().map(pattern).collect())
+        self.graph.rows().iter().map(pattern).collect()
     }
 
     /// The triples among `atoms` of the pattern.

@@ -144,7 +144,7 @@ impl Knowledge {
     /// All of it as RDF with rules, so that under `regime` it means what it meant.
     #[doc(hidden)]
     pub fn into_premise(self, regime: Regime) -> Graph {
-        let reads_schema = matches!(regime, Regime::RhoDf | Regime::Rdfs);
+        let reads_schema = regime.has_schema();
         self.merge_in_rdf(
             |document| Purpose::Premise { reads_schema, only_rules: document.only_rules },
             &mut Vec::new(),

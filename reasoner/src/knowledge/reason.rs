@@ -90,10 +90,16 @@ impl Knowledge {
         Consistency::Inconsistent(clashes)
     }
 
+    /// What `reasoner` does not use of the OWL axioms in the RDF, and which of their lists are broken.
+    pub fn owl_remarks(&self, reasoner: &Reasoner) -> Vec<Remark> {
+        self.rdf.iter().flat_map(|graph| crate::owl::remarks(reasoner, graph)).collect()
+    }
+
     /// As [`Knowledge::into_premise`], with a remark on whether its rules are sure to stop.
     pub(crate) fn premise(self, reasoner: &Reasoner, remarks: &mut Vec<Remark>) -> Graph {
         remarks.extend(self.bases().flat_map(rdfhom_translators::arity::overloaded));
         let mut graph = self.into_premise(reasoner.regime());
+        remarks.extend(crate::owl::remarks(reasoner, &graph));
         if graph.rules().is_some_and(|rules| rules.has_existentials()) {
             remarks.push(
                 endless_rule(reasoner, &mut graph)

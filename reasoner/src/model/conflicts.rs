@@ -5,7 +5,8 @@ use std::sync::Arc;
 use hashbrown::HashSet;
 use rdfhom_engine::Node;
 
-use crate::ClashKind;
+use crate::origin::Origin;
+use crate::{ClashKind, Reason};
 
 /// A clash among numbered terms.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -20,6 +21,16 @@ pub(crate) struct Conflict {
 impl Conflict {
     pub(crate) fn new(kind: ClashKind, triples: Vec<[Node; 3]>) -> Self {
         Self { kind, subject: None, triples, equated: None }
+    }
+
+    /// The conflict of a match of a constraint, which is shown after the axiom that it comes from.
+    pub(super) fn of_rule(origin: &Origin, triples: Vec<[Node; 3]>) -> Self {
+        let subject = match &origin.reason {
+            Reason::Rule(name) | Reason::Pattern(name) => Some(name.clone()),
+            _ => None,
+        };
+        let axiom = origin.support.iter().flat_map(|support| support.iter().copied());
+        Self { subject, ..Self::new(origin.clash, axiom.chain(triples).collect()) }
     }
 }
 

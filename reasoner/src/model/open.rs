@@ -4,10 +4,12 @@ use std::sync::Arc;
 
 use rdfhom_engine::materialization::Materialization;
 use rdfhom_engine::{Node, NodeMap, Table, Unknown};
+use rdfhom_rdf::owl::Trivial;
 use rdfhom_rdf::rules::{LAYOUTS, Rules, TRIPLES, TriplePattern, existence, key, same_as};
+use rdfhom_rdf::vocab::{FIRST, REST, TYPE};
 use rdfhom_rdf::{Dictionary, Given, Graph, Kind, Regime};
 
-use super::interpretation::Interpretation;
+use super::interpretation::{Interpretation, Owl};
 use super::state::{Model, Spaces};
 use super::termination::endless_rule_among;
 use super::{focus, relevance};
@@ -36,7 +38,8 @@ impl Model {
             endless_rule_among(&rules, reasoner, &graph.terms, graph.rows().iter().copied())
                 .is_some();
         let premise = Premise { reasoner, named: &named, may_not_end, goal };
-        let Some(patterns) = goal.patterns.and_then(|patterns| patterns(&graph.terms)) else {
+        let patterns = goal.patterns.filter(|_| reasoner.regime != Regime::OwlRl);
+        let Some(patterns) = patterns.and_then(|patterns| patterns(&graph.terms)) else {
             return premise.settle(graph, rules);
         };
 
@@ -76,7 +79,7 @@ struct Premise<'a> {
 impl Premise<'_> {
     fn settle(&self, graph: Graph, rules: Rules) -> Result<Model, Unknown> {
         let Reasoner { regime, datatypes, allowance, .. } = *self.reasoner;
-        let Graph { mut terms, triples, prefixes, sources, .. } = graph;
+        let Graph { mut terms, mut triples, prefixes, sources, .. } = graph;
         let conclusion = self.goal.conclusion.unwrap_or_default();
         let rdf_12 = regime.has_rdf_axioms()
             && [triples.cells(), self.named, conclusion]
@@ -88,10 +91,11 @@ impl Premise<'_> {
             facts: if self.goal.keeps_history { facts.with_history() } else { facts },
             nodes: Interpretation {
                 given: Given::new(regime, datatypes, rdf_12, &mut terms),
+                owl: (regime == Regime::OwlRl).then(|| Owl::new(&mut terms)),
                 terms,
                 invented: NodeMap::default(),
                 unique_names: rules.unique_names,
-                has_value_spaces: regime.has_rdf_axioms(),
+                has_value_spaces: regime.types_literals(),
                 conflicts: Default::default(),
                 retyped: Default::default(),
                 reported: NodeMap::default(),
@@ -99,7 +103,7 @@ impl Premise<'_> {
             prefixes,
             sources,
             rules: Arc::new(rules),
-            reasons: Arc::default(),
+            origins: Arc::default(),
             axioms: Arc::new(Table::new(3)),
             whole: None,
             next_triple_term: 0,
@@ -107,9 +111,19 @@ impl Premise<'_> {
             allowance: self.may_not_end.then_some(allowance),
             unfinished: None,
         };
-        model.state(triples);
-        let mut axioms = model.nodes.given.axioms(&model.nodes.terms);
+        let mut axioms = model.nodes.given.axioms(&mut model.nodes.terms);
         model.give(TRIPLES, axioms.clone());
+        if regime == Regime::OwlRl {
+            model.start_owl(&mut triples, &axioms)?;
+            let patterns = self.goal.patterns.and_then(|patterns| patterns(model.terms()));
+            let sees_trivial = self.goal.conclusion.is_some() || self.reasoner.trivial;
+            model.state(triples);
+            model.name(conclusion);
+            model.expect(&patterns.unwrap_or_else(|| vec![[None; 3]]), sees_trivial);
+            model.expect(&model.read_by_rules(), true);
+        } else {
+            model.state(triples);
+        }
         axioms.merge(&model.name(self.named));
         model.axioms = Arc::new(axioms);
         if self.goal.conclusion.is_some() {
@@ -117,8 +131,8 @@ impl Premise<'_> {
         }
         model.install_rules();
         model.settle()?;
-        if !model.spaces.open.is_empty() {
-            // Each case will be a copy.
+        if !model.spaces.open.is_empty() || regime == Regime::OwlRl && !conclusion.is_empty() {
+            // Each case or refutation will be a copy.
             model.share();
         }
         Ok(model)
@@ -126,6 +140,49 @@ impl Premise<'_> {
 }
 
 impl Model {
+    /// Takes the ontology out of `triples`, and settles it. The data is then closed in one pass,
+    /// under a schema to which the rules have nothing more to add.
+    fn start_owl(&mut self, triples: &mut Table, axioms: &Table) -> Result<(), Unknown> {
+        let Some(owl) = &mut self.nodes.owl else { return Ok(()) };
+        if !self.reasoner.trivial {
+            owl.trivial = Some(Trivial::new(owl.vocabulary, Arc::new(axioms.clone())));
+        }
+        let rules = owl.compiler.fixed_rules(&mut self.nodes.terms);
+        let mut is_schema = NodeMap::default();
+        for atom in rules.iter().flat_map(|(rule, _)| rule.body.atoms()) {
+            if let Some([TRIPLES, predicate, class]) = key(atom) {
+                is_schema.set(if predicate == TYPE { class } else { predicate }, true);
+            }
+        }
+        for list in [FIRST, REST] {
+            is_schema.set(list, true);
+        }
+        let mut schema = Vec::new();
+        triples.retain(|row| {
+            let belongs = is_schema.get(if row[1] == TYPE { row[2] } else { row[1] });
+            if belongs {
+                schema.extend_from_slice(row);
+            }
+            !belongs
+        });
+        self.state(Table::from_cells(3, schema));
+        self.install_hierarchy();
+        self.add_compiled(rules);
+        self.add_rules(vec![same_as()], Reason::Pattern);
+        self.settle()
+    }
+
+    fn install_hierarchy(&mut self) {
+        let regime = self.reasoner.regime;
+        let rules = regime.hierarchy_patterns();
+        self.name_rules(&rules, Reason::Pattern);
+        self.facts.add_module(
+            TRIPLES,
+            rules,
+            Box::new(HierarchyModule::new(regime == Regime::Rdfs)),
+        );
+    }
+
     fn install_rules(&mut self) {
         let regime = self.reasoner.regime;
         let user = self.rules.clone();
@@ -133,21 +190,15 @@ impl Model {
         rules.extend(user.with_existence().into_iter().filter(|rule| !rule.is_constraint()));
         self.add_rules(rules, Reason::Rule);
 
-        if regime.has_schema() {
-            let rules = regime.hierarchy_patterns();
-            self.name_rules(&rules, Reason::Pattern);
-            self.facts.add_module(
-                TRIPLES,
-                rules,
-                Box::new(HierarchyModule::new(regime == Regime::Rdfs)),
-            );
+        if matches!(regime, Regime::RhoDf | Regime::Rdfs) {
+            self.install_hierarchy();
         }
         // Unless a user's rule brings a new term or a new use of one, these are given.
         let mut patterns = regime.usage_patterns();
         patterns.retain(|pattern| {
             if pattern.name == "rdfD2" { !user.rules.is_empty() } else { user.has_existentials() }
         });
-        if self.reasoner.same_as {
+        if self.reasoner.same_as && regime != Regime::OwlRl {
             patterns.push(same_as());
         }
         if user.uses_same() {

@@ -12,12 +12,12 @@ use super::conflicts::Conflict;
 use super::state::Model;
 use crate::{Proof, Reason, Step};
 
-type Triple = [Node; 3];
+pub(super) type Triple = [Node; 3];
 
 /// Why a fact holds, and the facts from which it follows.
 type Inference = (Reason, Vec<Fact>);
 
-fn fact(triple: Triple) -> Fact {
+pub(super) fn fact(triple: Triple) -> Fact {
     Fact::new(TRIPLES, &triple)
 }
 
@@ -26,7 +26,7 @@ fn by_pattern(name: &str, premises: &[Triple]) -> Inference {
 }
 
 /// Why no proof was made.
-enum Failure {
+pub(super) enum Failure {
     Spent,
     /// A fact has no derivation, as one that is no part of the model has not.
     Unfounded,
@@ -48,6 +48,9 @@ impl Model {
         let Some([a, b]) = conflict.equated else { return self.prove(&conflict.triples) };
         let clash = conflict.triples[0];
         self.with_prover(|prover| {
+            if self.owl().is_some() {
+                return Ok(vec![prover.refused_by_w3c([a, b], clash)?]);
+            }
             Ok(vec![prover.respelled(self.facts.equality([a, b]), [a, SAME_AS, b], clash)?])
         })
     }
@@ -72,18 +75,21 @@ impl Model {
     }
 }
 
-struct Prover<'a> {
-    model: &'a Model,
-    explainer: Explainer<'a>,
-    steps: Vec<Step>,
+pub(super) struct Prover<'a> {
+    pub model: &'a Model,
+    pub explainer: Explainer<'a>,
+    pub steps: Vec<Step>,
     /// Where the step of each fact stands.
-    positions: HashMap<Fact, usize>,
+    pub positions: HashMap<Fact, usize>,
     /// For a subclass triple that a path of stated ones gives, the last class but one on that path.
     paths: HashMap<Triple, Node>,
 }
 
 impl Prover<'_> {
     fn goal(&mut self, written: Triple) -> Result<usize, Failure> {
+        if self.model.owl().is_some() {
+            return self.goal_by_w3c(written);
+        }
         if self.explainer.holds(&fact(written)) {
             return self.prove(fact(written));
         }
@@ -103,7 +109,7 @@ impl Prover<'_> {
         Ok(self.push(written, Reason::Pattern("equality".into()), premises))
     }
 
-    fn push(&mut self, triple: Triple, reason: Reason, premises: Vec<usize>) -> usize {
+    pub(super) fn push(&mut self, triple: Triple, reason: Reason, premises: Vec<usize>) -> usize {
         self.steps.push(Step { triple: self.model.terms().generalized(triple), reason, premises });
         self.steps.len() - 1
     }
@@ -145,12 +151,12 @@ impl Prover<'_> {
                 return self.unflatten(triple, whole).ok_or(Failure::Unfounded);
             }
         }
-        let Derivation { ground, premises, mut equal } =
+        let Derivation { ground, premises, mut equal, .. } =
             self.explainer.derivation(fact)?.ok_or(Failure::Unfounded)?;
         let reason = match ground {
             Ground::Stated => return Ok(self.stated(triple)),
             Ground::Given => return Ok(self.given(triple)),
-            Ground::Rule(number) => self.model.reasons[number as usize].clone(),
+            Ground::Rule(number) => self.model.origins[number as usize].reason.clone(),
             Ground::Rewriting => Reason::Pattern("equality".into()),
             Ground::Host(name) => Reason::Pattern(name.into()),
         };
@@ -174,7 +180,7 @@ impl Prover<'_> {
         premises.extend(links.filter(|link| seen.insert(link.clone())));
     }
 
-    fn stated(&self, triple: Triple) -> Inference {
+    pub(super) fn stated(&self, triple: Triple) -> Inference {
         (Reason::Stated(self.model.sources.of(triple).map(str::to_owned)), Vec::new())
     }
 

@@ -1,19 +1,18 @@
 //! Why a model is inconsistent.
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 use rdfhom_engine::materialization::Fact;
 use rdfhom_engine::{Node, Unknown};
 use rdfhom_rdf::rules::TRIPLES;
-use rdfhom_rdf::vocab::{RANGE, SUB_CLASS_OF, TYPE};
+use rdfhom_rdf::vocab::{RANGE, SAME_AS, SUB_CLASS_OF, TYPE};
 
 use super::conflicts::Conflict;
 use super::state::Model;
-use crate::{Clash, ClashKind, Reason};
+use crate::{Clash, ClashKind};
 
-fn conflict(kind: ClashKind, constraint: &str, facts: &[Fact]) -> Conflict {
+fn triples(facts: &[Fact]) -> Vec<[Node; 3]> {
     let triples = facts.iter().filter(|fact| fact.relation == TRIPLES);
-    let triples = triples.map(|Fact { row, .. }| [row[0], row[1], row[2]]).collect();
-    Conflict { subject: Some(constraint.into()), ..Conflict::new(kind, triples) }
+    triples.map(|Fact { row, .. }| [row[0], row[1], row[2]]).collect()
 }
 
 impl Model {
@@ -24,11 +23,37 @@ impl Model {
         }
         let mut conflicts = self.nodes.conflicts.all().to_vec();
         for violation in self.facts.violations(self.unfinished.is_some(), self.budget())? {
-            if let Reason::Rule(name) = &self.reasons[violation.rule as usize] {
-                conflicts.push(conflict(ClashKind::ViolatedConstraint, name, &violation.facts));
+            let origin = &self.origins[violation.rule as usize];
+            // The triples must have the names that the axiom has.
+            let facts = if origin.clash == ClashKind::ViolatedConstraint {
+                violation.facts
+            } else {
+                violation.as_written
+            };
+            let mut conflict = Conflict::of_rule(origin, triples(&facts));
+            if origin.clash == ClashKind::DifferentFrom {
+                conflict.triples = self.stated_difference(conflict.triples[0]);
             }
+            conflicts.push(conflict);
         }
+        conflicts.extend(self.broken_groups());
+        // An axiom whose terms were merged has been compiled twice.
+        let mut seen = HashSet::new();
+        let representatives = |triple: &[Node; 3]| triple.map(|node| self.representative(node));
+        conflicts.retain(|conflict| {
+            let triples = Vec::from_iter(conflict.triples.iter().map(representatives));
+            conflict.kind == ClashKind::ViolatedConstraint || seen.insert((conflict.kind, triples))
+        });
         Ok(conflicts)
+    }
+
+    /// For `x differentFrom x`, two names of `x` that were said to differ, and that they are the same.
+    fn stated_difference(&self, [thing, different, _]: [Node; 3]) -> Vec<[Node; 3]> {
+        let pairs = self.nodes.owl.iter().flat_map(|owl| owl.differences.iter());
+        let mut pairs =
+            pairs.filter(|pair| pair.map(|node| self.representative(node)) == [thing; 2]);
+        let [a, b] = pairs.next().copied().unwrap_or([thing; 2]);
+        vec![[a, SAME_AS, b], [a, different, b]]
     }
 
     /// Whether there is a conflict, and the user has not asked to ignore it.
@@ -41,7 +66,8 @@ impl Model {
         let mut conflicts = Vec::new();
         for constraint in &self.rules.positive_constraints {
             for facts in self.facts.unmet(constraint, self.budget())? {
-                conflicts.push(conflict(ClashKind::UnmetConstraint, &constraint.name, &facts));
+                let conflict = Conflict::new(ClashKind::UnmetConstraint, triples(&facts));
+                conflicts.push(Conflict { subject: Some(constraint.name.clone()), ..conflict });
             }
         }
         Ok(conflicts)

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use rdfhom_engine::Node;
 use rdfhom_engine::materialization::{Derivation, Fact, Ground};
-use rdfhom_rdf::Space;
 use rdfhom_rdf::rules::TRIPLES;
 use rdfhom_rdf::vocab::{SUB_CLASS_OF, TYPE};
+use rdfhom_rdf::{Regime, Space};
 
 use super::conflicts::Conflict;
 use super::state::Model;
@@ -78,6 +78,7 @@ impl Model {
             ground: Ground::Host(if is_assumed { "case" } else { name }),
             premises: premises.iter().map(|triple| Fact::new(TRIPLES, triple)).collect(),
             equal: vec![[TYPE, typing]],
+            as_written: None,
         };
         for class in self.values().types_of(values) {
             if !self.triples().contains(&[term, typing, class]) {
@@ -139,7 +140,7 @@ impl Model {
     }
 
     fn check_datatype_subclasses(&mut self) {
-        if !self.reasoner.regime.has_schema() {
+        if self.reasoner.regime != Regime::Rdfs {
             return;
         }
         let below = self.representative(SUB_CLASS_OF);

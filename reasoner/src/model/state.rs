@@ -4,15 +4,17 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use rdfhom_engine::materialization::{
-    Allowance, Derivation, Ground, Layer, Materialization, Relation, Stop,
+    Allowance, Derivation, Fact, Ground, Layer, Materialization, Relation, Stop,
 };
 use rdfhom_engine::rules::Rule;
 use rdfhom_engine::{Budget, Node, Table, Target, Unknown};
 use rdfhom_query::Parts;
+use rdfhom_rdf::owl::Vocabulary;
 use rdfhom_rdf::rules::{Rules, SAME, TRIPLE_TERMS, TRIPLES, same_parts};
 use rdfhom_rdf::{Dictionary, Graph, Prefixes, Region, Sources, Space, Values};
 
 use super::interpretation::Interpretation;
+use crate::origin::Origin;
 use crate::{Reason, Reasoner};
 
 /// A copy is cheap, once [`Model::share`] has been called.
@@ -25,8 +27,8 @@ pub(crate) struct Model {
     pub(super) sources: Sources,
     /// The user's rules, over the model's terms.
     pub rules: Arc<Rules>,
-    /// What each rule of the materialization is called in a proof.
-    pub(super) reasons: Arc<Vec<Reason>>,
+    /// Where each rule of the materialization comes from.
+    pub(super) origins: Arc<Vec<Origin>>,
     /// What holds whichever triples are stated.
     pub(super) axioms: Arc<Table>,
     /// The stated triples, if the materialization has only some of them, and a flat hierarchy.
@@ -88,6 +90,18 @@ impl Model {
         self.reasoner.budget
     }
 
+    /// The terms of OWL, under OWL 2 RL.
+    pub(crate) fn owl(&self) -> Option<Vocabulary> {
+        self.nodes.owl.as_ref().map(|owl| owl.vocabulary)
+    }
+
+    /// Supposes that `triple` holds, to see what would follow.
+    pub(crate) fn suppose(&mut self, triple: [Node; 3]) {
+        let current = triple.map(|node| self.representative(node));
+        let derivation = Derivation::from(Ground::Host("assumption"));
+        self.facts.conclude(vec![(Fact::new(TRIPLES, &current), derivation)], &mut self.nodes);
+    }
+
     /// Makes copies cheap.
     pub(crate) fn share(&mut self) {
         self.nodes.terms.share();
@@ -99,7 +113,16 @@ impl Model {
     }
 
     pub(super) fn name_rules(&mut self, rules: &[Rule], reason: fn(String) -> Reason) {
-        Arc::make_mut(&mut self.reasons).extend(rules.iter().map(|rule| reason(rule.name.clone())));
+        Arc::make_mut(&mut self.origins)
+            .extend(rules.iter().map(|rule| reason(rule.name.clone()).into()));
+    }
+
+    pub(super) fn add_compiled(&mut self, rules: Vec<(Rule, Origin)>) {
+        if !rules.is_empty() {
+            let (rules, origins): (Vec<_>, Vec<_>) = rules.into_iter().unzip();
+            Arc::make_mut(&mut self.origins).extend(origins);
+            self.facts.add_rules(rules);
+        }
     }
 
     pub(super) fn give(&mut self, relation: u32, rows: Table) {
@@ -109,6 +132,9 @@ impl Model {
     /// Adds triples, with what holds of their terms because they stand there.
     pub(super) fn state(&mut self, triples: Table) {
         let given = self.nodes.given.about_triples(&self.nodes.terms, triples.as_rows());
+        if let Some(owl) = &mut self.nodes.owl {
+            owl.state(&triples);
+        }
         self.facts.insert(Layer::Stated, TRIPLES, triples, &mut self.nodes);
         self.give(TRIPLES, given);
         self.give_triple_terms();
@@ -149,26 +175,36 @@ impl Model {
         }
         self.name(&names);
         self.nodes.retyped.extend(self.spaces.only.values());
+        self.merge_synonyms();
+    }
+
+    /// Merges the literals that have one value, and says whether there were any.
+    pub(super) fn merge_synonyms(&mut self) -> bool {
+        let name = if self.nodes.owl.is_some() { "dt-eq" } else { "same-value" };
         let synonyms = self.values().spellings().merged();
         let apart = synonyms.filter(|&(a, b)| self.representative(a) != self.representative(b));
         let equality = |(other, first)| {
-            (self.facts.equality([first, other]), Derivation::from(Ground::Host("same-value")))
+            (self.facts.equality([first, other]), Derivation::from(Ground::Host(name)))
         };
-        let equalities = apart.map(equality).collect();
-        self.facts.conclude(equalities, &mut self.nodes);
+        let equalities: Vec<_> = apart.map(equality).collect();
+        let has_news = !equalities.is_empty();
+        if has_news {
+            self.facts.conclude(equalities, &mut self.nodes);
+        }
+        has_news
     }
 
     /// Draws all consequences, or as many as the allowance permits.
     pub(crate) fn settle(&mut self) -> Result<(), Unknown> {
         let budget = self.budget();
-        budget.check()?;
         while self.unfinished.is_none() {
+            budget.check()?;
             let mut unlimited = Allowance::UNLIMITED;
             let allowance = self.allowance.as_mut().unwrap_or(&mut unlimited);
             if let Stop::Unfinished(rule) = self.facts.run(&mut self.nodes, allowance, budget)? {
                 self.unfinished = Some(rule);
             }
-            if !self.reason_on_value_spaces() {
+            if !self.reason_on_value_spaces() && !self.follow_owl() {
                 break;
             }
         }
@@ -194,13 +230,15 @@ impl Model {
             equalities,
             invented: self.nodes.invented,
             finished,
+            trivial: self.nodes.owl.and_then(|owl| owl.trivial),
         }
     }
 
     /// The closure, in which terms that were merged each have all the triples again.
     pub(crate) fn into_graph(self) -> Result<Graph, Unknown> {
         let budget = self.budget();
-        let Parts { terms, prefixes, triples, equalities, invented, .. } = self.into_parts();
+        let Parts { terms, prefixes, triples, equalities, invented, trivial, .. } =
+            self.into_parts();
         let mut triples = triples.into_table();
         if !equalities.is_empty() {
             let invented = &invented;
@@ -217,6 +255,9 @@ impl Model {
                 }
             }
             triples.merge(&Table::from_rows(copies));
+        }
+        if let Some(trivial) = trivial {
+            triples.retain(|row| !trivial.hides([row[0], row[1], row[2]]));
         }
         Ok(Graph::from_parts(terms, triples, prefixes))
     }

@@ -32,6 +32,11 @@ pub(super) fn endless_rule_among<'a>(
         return None;
     }
     let mut rules = user.with_existence();
+    if reasoner.regime == Regime::OwlRl {
+        // Its axioms can carry a node from any place to any other.
+        let is_fed = |rule: &&Rule| !rule.existentials().is_empty() && !rule.frontier().is_empty();
+        return user.rules.iter().find(is_fed).map(|rule| rule.name.as_str());
+    }
     let flow = flow_by_name(rules.clone(), reasoner, terms, triples).unwrap_or_else(|| {
         rules.extend(reasoner.regime.patterns());
         Flow::new(&rules, |atom| [atom.relation; 3])

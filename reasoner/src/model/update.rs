@@ -2,8 +2,8 @@
 
 use rdfhom_engine::materialization::{Layer, Retraction};
 use rdfhom_engine::{Budget, Node, Table, Unknown};
-use rdfhom_rdf::rules::{TRIPLE_TERMS, TRIPLES};
-use rdfhom_rdf::vocab::TYPE;
+use rdfhom_rdf::rules::{AXIOMS, TRIPLE_TERMS, TRIPLES};
+use rdfhom_rdf::vocab::{FIRST, REST, TYPE};
 use rdfhom_rdf::{Graph, Kind};
 
 use super::open::Goal;
@@ -126,14 +126,20 @@ impl Model {
         // A stated triple that is also given must leave its layer, and comes back below.
         lost.retain(|row| gone.contains(row) || !kept.contains(row));
 
+        if let Some(owl) = &mut self.nodes.owl {
+            owl.retract(gone);
+        }
         let nodes = self.nodes.clone();
         let typing = self.representative(TYPE);
+        let list = [FIRST, REST].map(|node| self.representative(node));
         let is_pinned = |relation, row: &[Node]| match *row {
             [s, p, o] if relation == TRIPLES => {
                 nodes.conflicts.involve(&[s, p, o])
+                    || list.contains(&p)
+                        && nodes.owl.as_ref().is_some_and(|owl| owl.compiler.is_cell.get(s))
                     || nodes.has_value_spaces && p == typing && nodes.restricts_value(s, o)
             }
-            _ => false,
+            _ => relation == AXIOMS,
         };
         let retraction =
             self.facts.retract(TRIPLES, lost, &is_pinned, &mut self.nodes, self.reasoner.budget)?;
@@ -146,12 +152,14 @@ impl Model {
     /// The axioms, and what holds of the terms of `gone` because other triples have them.
     /// `None` if those might be inside triple terms.
     fn still_given(&mut self, gone: &Table) -> Option<Table> {
-        if !self.reasoner.regime.has_rdf_axioms() {
+        if !self.reasoner.regime.types_literals() {
             return Some(Table::new(3));
         }
         let quoted = self.facts.relation(TRIPLE_TERMS);
         let mut others = Vec::new();
-        for node in self.terms().used_in(gone.cells()) {
+        let mut nodes = self.terms().used_in(gone.cells());
+        nodes.retain(|&node| self.nodes.owl.is_none() || self.values().region(node).is_some());
+        for node in nodes {
             let usage = |column: usize| {
                 let mut filter = [None; 3];
                 filter[column] = Some(node);

@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 use rdfhom_engine::{Budget, Table, Unknown};
 use rdfhom_query::Closure;
 use rdfhom_rdf::{Graph, Prefixes};
+use rdfhom_translators::Remark;
 
 use super::error::StoreError;
 use super::limits::{Limits, with_large_stack};
@@ -12,7 +13,7 @@ use super::rows::PreparedQuery;
 use super::triples::Triples;
 use crate::entail::{Question, check_model, entails_in};
 use crate::model::{Goal, Model};
-use crate::{Consistency, Entailment, Proof};
+use crate::{Clash, Consistency, Entailment, Proof};
 
 /// A [`Store`](crate::Store) as it was at one moment. Any number of threads can ask it at once.
 #[derive(Clone, Debug)]
@@ -25,6 +26,7 @@ struct State {
     /// The model with one term for each value, as entailment needs.
     by_value: OnceLock<Model>,
     closure: OnceLock<Closure>,
+    clashes: OnceLock<Vec<Clash>>,
     /// Each call gets as much time as this had.
     usual_budget: Budget,
 }
@@ -37,6 +39,7 @@ impl Snapshot {
             model,
             by_value: OnceLock::new(),
             closure: OnceLock::new(),
+            clashes: OnceLock::new(),
             usual_budget,
         }))
     }
@@ -81,6 +84,11 @@ impl Snapshot {
         self.0.model.stated_graph(&Table::new(3))
     }
 
+    /// What the reasoner does not use of the stated OWL axioms, and which of their lists are broken.
+    pub fn remarks(&self) -> Vec<Remark> {
+        crate::owl::remarks(&self.0.model.reasoner, &self.stated())
+    }
+
     /// The stated triples and all that follows from them, as far as that is legal RDF.
     pub fn closure(&self) -> Result<Graph, StoreError> {
         let limits = Limits::default();
@@ -112,8 +120,12 @@ impl Snapshot {
     }
 
     fn require_consistent(&self, limits: &Limits) -> Result<(), StoreError> {
-        let clashes = self.with_model(limits, |model| model.describe(&model.conflicts()?))?;
-        if clashes.is_empty() { Ok(()) } else { Err(StoreError::Inconsistent(clashes)) }
+        if self.0.clashes.get().is_none() {
+            let clashes = self.with_model(limits, |model| model.describe(&model.conflicts()?))?;
+            self.0.clashes.get_or_init(|| clashes);
+        }
+        let clashes = self.0.clashes.get().filter(|clashes| !clashes.is_empty());
+        clashes.map_or(Ok(()), |clashes| Err(StoreError::Inconsistent(clashes.clone())))
     }
 
     /// Whether the store entails `claim`, whose blank nodes may stand for anything.
@@ -160,6 +172,10 @@ impl Snapshot {
             let mut model = self.ready_for(model, &graph)?;
             let goals = graph.export(model.terms_mut(), &mut Default::default());
             model.face(goals.cells());
+            model.expect(
+                &Vec::from_iter(goals.as_rows().iter().map(|triple| triple.map(Some))),
+                true,
+            );
             model.settle()?;
             match model.prove(goals.as_rows())? {
                 None => model.finished().map(|()| None),
@@ -172,6 +188,7 @@ impl Snapshot {
         let mut model = self.ready_for(model, claim)?;
         let question = Question::new(claim, model.terms_mut());
         model.face(&question.terms());
+        model.expect(&question.all_patterns(), true);
         model.settle()?;
         entails_in(&model, &question)
     }

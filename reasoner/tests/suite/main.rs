@@ -2,6 +2,8 @@
 
 mod closure;
 mod compare;
+mod owl;
+mod owl_table;
 mod proofs;
 mod semantics;
 mod shortcuts;

@@ -30,6 +30,7 @@ impl Core {
         let knowledge = session.load(&self.files)?.knowledge;
         let (prefixes, reasoner) =
             (knowledge.prefixes(), self.reasoning.reasoner(session, Regime::Simple));
+        session.pass_on(knowledge.owl_remarks(&reasoner));
         match session.console.phase("reason", || knowledge.core(&reasoner)) {
             Ok(core) => session.deliver_with(core, &self.format, &Default::default(), false),
             Err(error) => {

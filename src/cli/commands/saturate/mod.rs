@@ -24,6 +24,9 @@ pub(crate) struct Saturate {
     /// Keep triples that are not legal RDF, such as those with a literal as subject
     #[arg(long)]
     generalized: bool,
+    /// Leave out derived typings and subclass triples that have a blank node as a class
+    #[arg(long, conflicts_with = "stream")]
+    no_anonymous_types: bool,
     #[command(flatten)]
     format: TargetFormat,
     #[command(flatten)]
@@ -45,7 +48,9 @@ impl Saturate {
         let knowledge = session.load_with_rules(&self.files, &self.reasoning.rules)?.knowledge;
         let prefixes = knowledge.prefixes();
         let mut options = SaturateOptions::default();
-        (options.inferred_only, options.generalized) = (self.inferred_only, self.generalized);
+        options.inferred_only = self.inferred_only;
+        options.generalized = self.generalized;
+        options.no_anonymous_types = self.no_anonymous_types;
 
         match session
             .remarking("reason", |remarks| knowledge.saturate(&reasoner, &options, remarks))
