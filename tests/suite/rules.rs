@@ -243,6 +243,8 @@ fn termination_is_promised_only_where_equality_cannot_merge_names() {
         (format!(":p {zero} :q {zero}"), "", 3),
         (":q owl:sameAs :p .".into(), "", 0),
         (":a owl:sameAs :b .".into(), "--same-as", 0),
+        (":q owl:sameAs :r .".into(), "--same-as", 0),
+        (":q :is :r . :r :also :p . :is owl:sameAs owl:sameAs, :also .".into(), "--same-as", 3),
         (format!("{functional} :a :f :b, :c . :p a rdf:Property ."), "", 0),
     ] {
         let sandbox = Sandbox::new().turtle("a.n3", &format!("{inventing} {more}"));
@@ -267,4 +269,12 @@ fn a_memory_limit_ends_a_huge_chase_as_unknown_and_leaves_the_output() {
     );
     sandbox.run("check small.dlgp --max-memory 40M").expect(0, &["consistent"]);
     sandbox.run("check small.dlgp --max-memory lots").expect(2, &["such as 500M"]);
+}
+
+#[test]
+fn reasoning_stops_at_the_first_things_that_cannot_be_equal() {
+    let rule =
+        "{ ?z rdfs:subClassOf ?y } => { ?z <http://www.w3.org/2000/10/swap/log#equalTo> ?y } .";
+    let run = Sandbox::new().turtle("a.n3", rule).run("check a.n3 --json").expect(1, &[]);
+    assert!(!run.stdout.contains("^^"), "{run:?}");
 }

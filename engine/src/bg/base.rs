@@ -156,7 +156,7 @@ impl Base {
         facts.equate(self.equalities, &mut nodes);
         facts.add_rules(self.constraints.into_iter().chain(self.rules).chain(self.typing));
         let unfinished = match facts.run(&mut nodes, &mut allowance, budget)? {
-            Stop::Fixpoint => None,
+            Stop::Fixpoint | Stop::Enough => None,
             Stop::Unfinished(rule) => Some(rule),
         };
         facts.compact();

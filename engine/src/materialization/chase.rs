@@ -46,6 +46,8 @@ pub enum Stop {
     Fixpoint,
     /// The allowance is used up. The rule of this name fired last.
     Unfinished(String),
+    /// The host has seen enough.
+    Enough,
 }
 
 impl Materialization {
@@ -63,6 +65,7 @@ impl Materialization {
                 Ok(Stop::Fixpoint)
             }
             Err(Halt::Spent) => Err(Spent),
+            Err(Halt::TooMuch) if host.has_seen_enough() => Ok(Stop::Enough),
             Err(Halt::TooMuch) => {
                 let name = last_fired.map(|rule| &self.program.versions[rule as usize].rule.name);
                 Ok(Stop::Unfinished(name.cloned().unwrap_or_default()))
@@ -125,6 +128,9 @@ impl Materialization {
                 let transitive: Vec<u32> = stratum.extract_if(.., is_transitive).collect();
                 let effort = Effort { budget, rows: *rows_left };
                 spend(rows_left, self.apply_joins(&stratum, effort, host)?)?;
+                if host.has_seen_enough() {
+                    return Err(Halt::TooMuch);
+                }
                 for rule in transitive {
                     spend(rows_left, self.apply_transitive(rule, effort, host)?)?;
                 }

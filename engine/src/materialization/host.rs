@@ -22,6 +22,11 @@ pub trait Host {
         true
     }
 
+    /// Whether further consequences are of no interest, as after a contradiction.
+    fn has_seen_enough(&self) -> bool {
+        false
+    }
+
     /// Is shown each new fact, once.
     fn notice(&mut self, _relation: u32, _rows: &Table, _: &Equalities) {}
 }

@@ -43,6 +43,7 @@ pub(super) fn refute(
             case.settle()?;
             let conflicts = case.conflicts()?;
             if conflicts.is_empty() {
+                case.finished()?;
                 continue 'ways;
             }
             clashes.extend(case.describe(&conflicts[..1])?.pop().and_then(|clash| clash.proof));

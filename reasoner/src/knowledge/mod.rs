@@ -6,7 +6,7 @@ mod query;
 mod reason;
 mod saturate;
 
-use rdfhom_engine::bg::KnowledgeBase;
+use rdfhom_engine::bg::{KnowledgeBase, Type};
 use rdfhom_rdf::{Datatypes, Graph, Loader, Prefixes, Regime, Syntax};
 use rdfhom_translators::back::{self, Purpose};
 use rdfhom_translators::conventions::{OWN, RESOURCE, TRIPLE};
@@ -149,6 +149,26 @@ impl Knowledge {
             |document| Purpose::Premise { reads_schema, only_rules: document.only_rules },
             &mut Vec::new(),
         )
+    }
+
+    /// Keeps just what [`Self::lend_universal_types`] needs of `other`.
+    pub(crate) fn note_universal_types(&mut self, other: &Self) {
+        for theirs in
+            other.bases().map(|base| &base.vocabulary).filter(|theirs| !theirs.universal.is_empty())
+        {
+            let mut base = KnowledgeBase::default();
+            let name = |&kind: &u32| other.names.term(&theirs.concept_types[kind as usize].name);
+            base.vocabulary.concept_types.extend(
+                theirs.universal.iter().map(|kind| Type::new(self.names.name(&name(kind)))),
+            );
+            base.vocabulary.universal.extend(0..theirs.universal.len() as u32);
+            self.add(base, false);
+        }
+    }
+
+    /// The same, where queries may use `prefixes` undeclared.
+    pub(crate) fn with_prefixes(self, prefixes: Prefixes) -> Self {
+        Self { rdf: Some(Graph::default().with_prefixes(prefixes)), ..self }
     }
 
     /// What is true of everything here is so in a question too, though RDF has no way to say that.

@@ -1,18 +1,16 @@
 //! What the nodes of a model stand for.
 
 use std::collections::BTreeSet;
-use std::sync::Arc;
 
 use rdfhom_engine::materialization::Host;
 use rdfhom_engine::{Equalities, Node, NodeMap, Table};
-use rdfhom_rdf::owl::{Trivial, Vocabulary};
 use rdfhom_rdf::rules::{AXIOMS, TRIPLES};
-use rdfhom_rdf::vocab::{FIRST, REST, SAME_AS, TERMS, TYPE};
+use rdfhom_rdf::vocab::{SAME_AS, TERMS, TYPE};
 use rdfhom_rdf::{Dictionary, Given, Kind, Values};
 
 use super::conflicts::{Conflict, Conflicts};
 use crate::ClashKind;
-use crate::owl::Compiler;
+use crate::owl::Owl;
 
 #[derive(Clone, Debug)]
 pub(super) struct Interpretation {
@@ -27,80 +25,11 @@ pub(super) struct Interpretation {
     pub retyped: BTreeSet<Node>,
     /// The ill-typed literals that have been reported.
     pub reported: NodeMap<bool>,
+    /// Whether to stop once two things that differ are equated, and whether that has happened.
+    /// The other merges could make all terms one, and every join huge.
+    pub stops_at_refusal: bool,
+    pub has_refused: bool,
     pub owl: Option<Owl>,
-}
-
-/// What is kept under OWL 2 RL.
-#[derive(Clone, Debug)]
-pub(super) struct Owl {
-    pub vocabulary: Vocabulary,
-    pub compiler: Compiler,
-    /// What closures and queries leave out, unless they show all.
-    pub trivial: Option<Trivial>,
-    /// A member of each class of equals that has grown since the rules last ran.
-    pub merged: Vec<Node>,
-    /// Whether something could notice that each term is the same as itself, and whether a rule says so.
-    pub needs_reflexivity: bool,
-    pub has_reflexivity: bool,
-    /// Whether something could notice that the names of different values are different.
-    pub needs_differences: bool,
-    /// The values that have a name. The first `compared` are known to differ.
-    pub named_values: Arc<Vec<Node>>,
-    pub compared: usize,
-    /// Pairs that were stated to differ, and may have become one term since.
-    pub differences: Arc<Vec<[Node; 2]>>,
-}
-
-impl Owl {
-    pub(super) fn new(terms: &mut Dictionary) -> Self {
-        Self {
-            vocabulary: Vocabulary::new(terms),
-            compiler: Compiler::new(terms),
-            trivial: None,
-            merged: Vec::new(),
-            needs_reflexivity: false,
-            has_reflexivity: false,
-            needs_differences: false,
-            named_values: Arc::default(),
-            compared: 0,
-            differences: Arc::default(),
-        }
-    }
-
-    /// Notes that `triples` are stated.
-    pub(super) fn state(&mut self, triples: &Table) {
-        if let Some(trivial) = &mut self.trivial {
-            trivial.state(triples);
-        }
-        for row in triples.rows().filter(|row| row[1] == self.vocabulary.different_from) {
-            Arc::make_mut(&mut self.differences).push([row[0], row[2]]);
-        }
-    }
-
-    /// Notes that `triples` are no longer stated.
-    pub(super) fn retract(&mut self, triples: &Table) {
-        if let Some(trivial) = &mut self.trivial {
-            trivial.retract(triples);
-        }
-        let different = self.vocabulary.different_from;
-        if triples.rows().any(|row| row[1] == different) {
-            Arc::make_mut(&mut self.differences)
-                .retain(|&[a, b]| !triples.contains(&[a, different, b]));
-        }
-    }
-
-    fn notice(&mut self, triples: &[[Node; 3]], equalities: &Equalities) {
-        let [first, rest, same, different] = [FIRST, REST, SAME_AS, self.vocabulary.different_from]
-            .map(|node| equalities.representative(node));
-        for &[subject, predicate, object] in triples {
-            if predicate == first || predicate == rest {
-                self.compiler.lists_have_changed |= self.compiler.is_cell.get(subject);
-            }
-            // An axiom about one of the two properties can read its triples.
-            self.needs_reflexivity |= subject == same || object == same;
-            self.needs_differences |= subject == different || object == different;
-        }
-    }
 }
 
 impl Interpretation {
@@ -173,11 +102,16 @@ impl Host for Interpretation {
             }
             return true;
         }
+        self.has_refused = true;
         if !self.conflicts.involve(&[b, SAME_AS, a]) {
             let conflict = Conflict::new(ClashKind::DistinctButEqual, vec![[a, SAME_AS, b]]);
             self.conflicts.report(Conflict { equated: Some(found), ..conflict });
         }
         false
+    }
+
+    fn has_seen_enough(&self) -> bool {
+        self.stops_at_refusal && self.has_refused
     }
 
     fn notice(&mut self, relation: u32, rows: &Table, equalities: &Equalities) {

@@ -9,11 +9,12 @@ use rdfhom_rdf::rules::{LAYOUTS, Rules, TRIPLES, TriplePattern, existence, key, 
 use rdfhom_rdf::vocab::{FIRST, REST, TYPE};
 use rdfhom_rdf::{Dictionary, Given, Graph, Kind, Regime};
 
-use super::interpretation::{Interpretation, Owl};
+use super::interpretation::Interpretation;
 use super::state::{Model, Spaces};
 use super::termination::endless_rule_among;
 use super::{focus, relevance};
 use crate::closure::HierarchyModule;
+use crate::owl::Owl;
 use crate::{Reason, Reasoner};
 
 /// Gives the triple patterns of all that will be asked, over the terms of the model.
@@ -99,6 +100,9 @@ impl Premise<'_> {
                 conflicts: Default::default(),
                 retyped: Default::default(),
                 reported: NodeMap::default(),
+                // A modeller wants all clashes of an ontology at once.
+                stops_at_refusal: !self.reasoner.ignore_inconsistency && regime != Regime::OwlRl,
+                has_refused: false,
             },
             prefixes,
             sources,

@@ -84,8 +84,8 @@ impl Model {
             if !equalities.is_alone(node) {
                 given.push([node, SAME_AS, node]);
             }
-            if self.nodes.given.values().region(node).is_some() && !owl.named_values.contains(&node)
-            {
+            if self.nodes.given.values().region(node).is_some() && !owl.is_named_value.get(node) {
+                owl.is_named_value.set(node, true);
                 Arc::make_mut(&mut owl.named_values).push(node);
             }
         }

@@ -3,7 +3,7 @@
 use hashbrown::{HashMap, HashSet};
 use rdfhom_engine::rules::{Key, Rule};
 use rdfhom_engine::{Arg, Atom, Node};
-use rdfhom_rdf::rules::{Rules, TRIPLES, TriplePattern, key, schema_rule};
+use rdfhom_rdf::rules::{Rules, TRIPLES, TriplePattern, key, key_of_triple, schema_rule};
 use rdfhom_rdf::vocab::*;
 use rdfhom_rdf::{Graph, Kind};
 
@@ -67,13 +67,34 @@ fn mark(
     }
     let rules: Vec<&Rule> = user.rules.iter().chain(&schema).collect();
     let mut producers: HashMap<Key, Vec<usize>> = HashMap::new();
+    // The rules whose heads could be anything, or change the schema.
+    let mut unruly = Vec::new();
     for (number, rule) in rules.iter().enumerate() {
-        for atom in rule.head.atoms() {
-            let key = key(atom)?;
-            if number < user.rules.len() && regime.has_schema() && is_schema_predicate(key[1]) {
-                return None;
+        for key in rule.head.atoms().map(key) {
+            let extends_schema = |key: &Key| {
+                number < user.rules.len() && regime.has_schema() && is_schema_predicate(key[1])
+            };
+            match key.filter(|key| !extends_schema(key)) {
+                Some(key) => producers.entry(key).or_default().push(number),
+                None => unruly.push(rule),
             }
-            producers.entry(key).or_default().push(number);
+        }
+    }
+    // None of those can be the first to fire, if each needs a fact that nothing else gives.
+    if !unruly.is_empty() {
+        let stated: HashSet<Key> = graph.rows().iter().copied().map(key_of_triple).collect();
+        let is_never_given = |key: Key| {
+            let is_datatype = terms
+                .iri(key[2])
+                .is_some_and(|iri| iri.starts_with(XSD) || key[2] != TYPE && iri.starts_with(RDF));
+            !stated.contains(&key)
+                && !producers.contains_key(&key)
+                && !is_datatype
+                && !is_schema_predicate(key[1])
+                && key[0] == TRIPLES
+        };
+        if !unruly.iter().all(|rule| rule.body.atoms().filter_map(plain_key).any(is_never_given)) {
+            return None;
         }
     }
 

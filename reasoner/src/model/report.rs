@@ -22,7 +22,7 @@ impl Model {
             return Ok(Vec::new());
         }
         let mut conflicts = self.nodes.conflicts.all().to_vec();
-        for violation in self.facts.violations(self.unfinished.is_some(), self.budget())? {
+        for violation in self.facts.violations(self.has_stopped(), self.budget())? {
             let origin = &self.origins[violation.rule as usize];
             // The triples must have the names that the axiom has.
             let facts = if origin.clash == ClashKind::ViolatedConstraint {

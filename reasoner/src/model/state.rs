@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use rdfhom_engine::materialization::{
-    Allowance, Derivation, Fact, Ground, Layer, Materialization, Relation, Stop,
+    Allowance, Derivation, Fact, Ground, Host, Layer, Materialization, Relation, Stop,
 };
 use rdfhom_engine::rules::Rule;
 use rdfhom_engine::{Budget, Node, Table, Target, Unknown};
@@ -197,7 +197,7 @@ impl Model {
     /// Draws all consequences, or as many as the allowance permits.
     pub(crate) fn settle(&mut self) -> Result<(), Unknown> {
         let budget = self.budget();
-        while self.unfinished.is_none() {
+        while !self.has_stopped() {
             budget.check()?;
             let mut unlimited = Allowance::UNLIMITED;
             let allowance = self.allowance.as_mut().unwrap_or(&mut unlimited);
@@ -209,6 +209,11 @@ impl Model {
             }
         }
         Ok(())
+    }
+
+    /// Whether the rules have been given up before their fixpoint, for whatever reason.
+    pub(super) fn has_stopped(&self) -> bool {
+        self.unfinished.is_some() || self.nodes.has_seen_enough()
     }
 
     /// Fails if the rules were stopped before their fixpoint.

@@ -1,7 +1,7 @@
 //! Whether user rules and a regime are sure to reach a fixpoint together.
 //!
 //! Each property and each class counts as a predicate of its own, and the schema as rules between
-//! those. That needs a schema that no rule can change, and names that equality cannot merge.
+//! those. That needs a schema that no rule can change, and a vocabulary that equality leaves alone.
 //! Otherwise all triples count alike.
 
 use hashbrown::HashSet;
@@ -13,6 +13,9 @@ use rdfhom_rdf::{Dictionary, Graph, Regime, is_membership_property};
 
 use crate::Reasoner;
 use crate::closure::is_schema_predicate;
+
+/// Stands for all the terms that may be equal to others.
+const MERGED: Node = Node::MAX;
 
 /// The name of a rule of `graph` that might fire for ever.
 pub(crate) fn endless_rule(reasoner: &Reasoner, graph: &mut Graph) -> Option<String> {
@@ -108,28 +111,42 @@ fn flow_by_name(
             names.iter().filter(|&&name| terms.iri(name).is_some_and(is_membership_property));
         rules.extend(numbered.map(|&name| schema_rule([name, SUB_PROPERTY_OF, MEMBER])));
     }
-    // One datatype, which every dictionary has, stands for them all.
-    let coarse = |key: Key| {
-        if datatypes.contains(&key[2]) { [key[0], key[1], DIR_LANG_STRING] } else { key }
-    };
-    let flow = Flow::new(&rules, |atom| coarse(key(atom).unwrap_or_default()));
-
-    let (positions, constants) = flow.equated();
-    let is_name = |node: Node| names.contains(&node) || (node as usize) < TERMS.len();
-    let equates_names = |triple: [Node; 3]| {
-        let key = coarse(key_of_triple(triple));
-        (0..3).any(|column| positions.contains(&(key, column)) && is_name(triple[column]))
-    };
-    // The regime says things of names itself, such as that they are properties.
-    let is_about_names = |&([_, predicate, class], _): &(Key, usize)| {
-        regime.has_schema() && is_schema_predicate(predicate)
-            || regime.has_rdf_axioms()
-                && matches!(class, PROPERTY | CLASS | RESOURCE | DATATYPE | MEMBERSHIP_PROPERTY)
-    };
-    let merges_names = constants.into_iter().any(is_name)
-        || positions.iter().any(is_about_names)
-        || !positions.is_empty() && triples.into_iter().any(equates_names);
-    (!merges_names).then_some(flow)
+    // The terms that may be equal count as one. That can let more be equal, and so on.
+    let mut merged: HashSet<Node> = HashSet::new();
+    loop {
+        // One datatype, which every dictionary has, stands for them all.
+        let name = |node: Node| match node {
+            _ if merged.contains(&node) => MERGED,
+            _ if datatypes.contains(&node) => DIR_LANG_STRING,
+            _ => node,
+        };
+        let coarse = |[relation, predicate, class]: Key| [relation, name(predicate), name(class)];
+        let flow = Flow::new(&rules, |atom| coarse(key(atom).unwrap_or_default()));
+        let (positions, mut equated) = flow.equated();
+        for triple in triples.clone().take_while(|_| !positions.is_empty()) {
+            let key = coarse(key_of_triple(triple));
+            equated.extend(
+                (0..3)
+                    .filter(|&column| positions.contains(&(key, column)))
+                    .map(|column| triple[column]),
+            );
+        }
+        // The regime says things of names itself, such as that they are properties.
+        let is_about_names = |&([_, predicate, class], _): &(Key, usize)| {
+            regime.has_schema() && is_schema_predicate(predicate)
+                || regime.has_rdf_axioms()
+                    && matches!(class, PROPERTY | CLASS | RESOURCE | DATATYPE | MEMBERSHIP_PROPERTY)
+        };
+        let is_built_in = |node: &Node| (*node as usize) < TERMS.len() || datatypes.contains(node);
+        if positions.iter().any(is_about_names) || equated.iter().any(is_built_in) {
+            return None;
+        }
+        let known = merged.len();
+        merged.extend(equated);
+        if merged.len() == known {
+            return Some(flow);
+        }
+    }
 }
 
 fn atoms(rules: &[Rule]) -> impl Iterator<Item = Atom<'_>> {

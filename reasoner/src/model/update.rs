@@ -107,7 +107,7 @@ impl Model {
     /// Whether the facts depend on the order in which they came: on when an allowance ran out, or
     /// on which literals have been seen.
     fn is_fragile(&self) -> bool {
-        self.unfinished.is_some() || !self.spaces.only.is_empty()
+        self.has_stopped() || !self.spaces.only.is_empty()
     }
 
     fn may_change_termination(&self, triples: &Table) -> bool {

@@ -3,6 +3,8 @@
 mod compile;
 mod lists;
 mod remarks;
+mod state;
 
-pub(crate) use self::compile::{Compiler, Group};
+pub(crate) use self::compile::Group;
 pub(crate) use self::remarks::remarks;
+pub(crate) use self::state::Owl;

@@ -2,6 +2,7 @@
 
 use std::ops::Deref;
 use std::path::Path;
+use std::sync::Arc;
 
 use rdfhom_engine::Unknown;
 use rdfhom_input::Input;
@@ -54,7 +55,7 @@ impl Store {
         let unlimited = reasoner.with_budget(Default::default());
         let model =
             Model::open(&unlimited, Graph::default(), goal).expect("no budget can be spent");
-        Self { state: Snapshot::new(model, usual) }
+        Self { state: Snapshot::new(model, Arc::default(), usual) }
     }
 
     /// The store as it is now. Later changes do not show in it, and it costs next to nothing.
@@ -93,7 +94,9 @@ impl Store {
         limits: &Limits,
     ) -> Result<usize, StoreError> {
         let before = self.len();
-        self.change(limits, |model| {
+        let mut universal = self.state.universal().clone();
+        Arc::make_mut(&mut universal).note_universal_types(&knowledge);
+        self.change(limits, universal, |model| {
             let graph = knowledge.into_premise(model.reasoner.regime);
             let graph = graph.apart_from(model.terms());
             model.add(graph)
@@ -114,7 +117,7 @@ impl Store {
         limits: &Limits,
     ) -> Result<usize, StoreError> {
         let before = self.len();
-        self.change(limits, |model| model.add(triples.into().0))?;
+        self.change(limits, self.state.universal().clone(), |model| model.add(triples.into().0))?;
         Ok(self.len() - before)
     }
 
@@ -135,7 +138,7 @@ impl Store {
             return Err(StoreError::RulesCannotGo);
         }
         let before = self.len();
-        self.change(limits, |model| model.remove(&graph))?;
+        self.change(limits, self.state.universal().clone(), |model| model.remove(&graph))?;
         Ok(before - self.len())
     }
 
@@ -143,13 +146,14 @@ impl Store {
     fn change(
         &mut self,
         limits: &Limits,
+        universal: Arc<Knowledge>,
         change: impl FnOnce(&mut Model) -> Result<(), Unknown>,
     ) -> Result<(), Unknown> {
         let model = self.state.with_model(limits, |mut model| {
             change(&mut model)?;
             Ok(model)
         })?;
-        self.state = Snapshot::new(model, self.state.usual_budget());
+        self.state = Snapshot::new(model, universal, self.state.usual_budget());
         Ok(())
     }
 }

@@ -7,7 +7,7 @@ use oxrdf::Term;
 use rdfhom_engine::{Budget, CancellationToken};
 use rdfhom_input::{Input, InputError};
 use rdfhom_query::{Closure, Form, QueryError};
-use rdfhom_rdf::{Graph, Prefixes, ReadOptions, parse_canonical};
+use rdfhom_rdf::{Graph, ReadOptions, parse_canonical};
 
 use super::limits::{Limits, STACK_SIZE, with_large_stack};
 use crate::{Answer, Knowledge, Query, read_queries};
@@ -20,7 +20,7 @@ const ROWS_AHEAD: usize = 256;
 pub struct PreparedQuery {
     /// It is parsed again on a large stack, for even dropping a deep query needs one.
     text: Arc<str>,
-    /// Empty but for the prefixes.
+    /// Empty but for the prefixes and the universal types.
     context: Arc<Knowledge>,
     form: Form,
     variables: Arc<[String]>,
@@ -42,12 +42,12 @@ fn parse(text: &str, context: &Knowledge) -> Result<Query, InputError> {
 impl PreparedQuery {
     pub(super) fn new(
         text: &str,
-        prefixes: &Prefixes,
+        context: Knowledge,
         closure: Closure,
         limits: Limits,
         usual_budget: Budget,
     ) -> Result<Self, InputError> {
-        let context = Arc::new(Graph::default().with_prefixes(prefixes.clone()).into());
+        let context = Arc::new(context);
         let describe = |query: Query| (query.form(), query.variables().into());
         let (form, variables) = with_large_stack(|| parse(text, &context).map(describe))?;
         Ok(Self { text: text.into(), context, form, variables, closure, limits, usual_budget })

@@ -13,7 +13,7 @@ use super::rows::PreparedQuery;
 use super::triples::Triples;
 use crate::entail::{Question, check_model, entails_in};
 use crate::model::{Goal, Model};
-use crate::{Clash, Consistency, Entailment, Proof};
+use crate::{Clash, Consistency, Entailment, Knowledge, Proof};
 
 /// A [`Store`](crate::Store) as it was at one moment. Any number of threads can ask it at once.
 #[derive(Clone, Debug)]
@@ -27,12 +27,14 @@ struct State {
     by_value: OnceLock<Model>,
     closure: OnceLock<Closure>,
     clashes: OnceLock<Vec<Clash>>,
+    /// The types of conceptual graphs that are true of everything, which RDF cannot say.
+    universal: Arc<Knowledge>,
     /// Each call gets as much time as this had.
     usual_budget: Budget,
 }
 
 impl Snapshot {
-    pub(super) fn new(mut model: Model, usual_budget: Budget) -> Self {
+    pub(super) fn new(mut model: Model, universal: Arc<Knowledge>, usual_budget: Budget) -> Self {
         model.reasoner.budget = Budget::UNLIMITED;
         model.share();
         Self(Arc::new(State {
@@ -40,8 +42,13 @@ impl Snapshot {
             by_value: OnceLock::new(),
             closure: OnceLock::new(),
             clashes: OnceLock::new(),
+            universal,
             usual_budget,
         }))
+    }
+
+    pub(super) fn universal(&self) -> &Arc<Knowledge> {
+        &self.0.universal
     }
 
     pub(super) fn usual_budget(&self) -> Budget {
@@ -110,7 +117,7 @@ impl Snapshot {
             self.0.closure.get_or_init(|| Closure::new(self.0.model.clone().into_parts()));
         let query = PreparedQuery::new(
             text,
-            self.prefixes(),
+            Knowledge::clone(self.universal()).with_prefixes(self.prefixes().clone()),
             closure.clone(),
             limits.clone(),
             self.usual_budget(),

@@ -79,7 +79,8 @@ pub(crate) fn random_question(rng: &mut Rng) -> String {
 
 fn random_rule(rng: &mut Rng) -> String {
     let property = rng.u8(..3);
-    let (body, head) = match rng.u8(..6) {
+    let (body, head) = match rng.u8(..7) {
+        6 => (format!("?x a {} ; ?p ?y", class(rng, 2)), "?y ?p ?x".into()),
         0 => (format!("?x :p{property} ?y"), format!("?y :p{} ?x", rng.u8(..3))),
         1 => (format!("?x :p{property} ?y"), format!("?y a {}", class(rng, 2))),
         2 => (format!("?x a {}", class(rng, 2)), format!("?x :p{property} :i0")),
@@ -165,7 +166,11 @@ fn a_hierarchy_narrowed_to_a_question_gives_the_same_answers() {
 fn a_chain_whose_closure_would_not_fit_in_memory_is_no_obstacle() {
     let chain: String =
         (0..100_000).map(|n| format!(":c{n} rdfs:subClassOf :c{} .\n", n + 1)).collect();
-    let graph = parse(&(chain + ":i a :c5 . { ?x :p ?y } => { ?y a :c7 } ."), Syntax::N3);
+    let graph = parse(
+        &(chain
+            + ":i a :c5 . { ?x :p ?y } => { ?y a :c7 } . { ?p a :T . ?x ?p ?y . ?y ?p ?z } => { ?x ?p ?z } ."),
+        Syntax::N3,
+    );
     for (claim, follows) in [
         ("[] a :c99999 . :c0 rdfs:subClassOf :c70000 .", true),
         (":i a :c4 .", false),

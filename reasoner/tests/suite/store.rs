@@ -262,6 +262,15 @@ fn each_file_has_its_own_blank_nodes_and_is_named_in_proofs() {
 }
 
 #[test]
+fn a_type_that_is_true_of_everything_is_so_in_queries() {
+    let mut reader = rdfhom_reasoner::Reader::default();
+    reader.read(Input::from_text("a.dlgp", "@top t\np(a, b)."), None).unwrap();
+    let mut store = Store::new(Reasoner::new(Regime::Simple));
+    store.load_knowledge(reader.finish().unwrap(), &Limits::default()).unwrap();
+    assert_eq!(rows(&store, "?(X) :- t(X), p(a, X)."), ["<http://rdfhom.invalid/b>"]);
+}
+
+#[test]
 fn no_input_overflows_a_small_stack() {
     let ask = || {
         let mut store = Store::new(Reasoner::new(Regime::RhoDf));
