@@ -214,7 +214,10 @@ impl Builder {
 fn spell(literal: &oxrdf::Literal, text: &mut String) {
     text.clear();
     let is_plain = |byte: u8| matches!(byte, b' '..=b'~') && !matches!(byte, b'"' | b'\\');
-    if literal.language().is_some() || !literal.value().bytes().all(is_plain) {
+    // With no early exit, the loop takes many bytes at a time.
+    if literal.language().is_some()
+        || !literal.value().bytes().fold(true, |all, byte| all & is_plain(byte))
+    {
         _ = write!(text, "{literal}");
         return;
     }

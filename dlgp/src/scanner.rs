@@ -91,12 +91,18 @@ impl<'a> Scanner<'a> {
     }
 
     pub(crate) fn word(&mut self) -> &'a str {
-        self.take_while(|c| c.is_alphanumeric() || c == '_')
+        let start = self.at;
+        self.at += ascii_word(&self.text[start..]);
+        self.take_while(|c| c.is_alphanumeric() || c == '_');
+        &self.text[start..self.at]
     }
 
     /// The prefix of a prefixed name, with its colon taken, if one comes next.
     pub(crate) fn prefix(&mut self, is_declared: impl Fn(&str) -> bool) -> Option<&'a str> {
         let rest = self.rest();
+        if rest[ascii_word(rest)..].starts_with(['(', ')', ',']) {
+            return None;
+        }
         let (prefix, after) = rest.split_at(
             rest.find(|c: char| !c.is_ascii_alphanumeric() && !is_name_char(c))
                 .unwrap_or(rest.len()),
@@ -140,11 +146,11 @@ impl<'a> Scanner<'a> {
     /// The text up to `end`, with its escapes undone. The opening token has been taken.
     pub(crate) fn delimited(&mut self, end: &str, what: &str) -> Result<String, InputError> {
         let (start, mut text) = (self.at - end.len(), String::new());
-        let is_special =
-            |byte: u8| byte == end.as_bytes()[0] || matches!(byte, b'\\' | b'\n' | b'\r');
         loop {
             let rest = &self.text[self.at..];
-            let plain = rest.bytes().position(is_special).unwrap_or(rest.len());
+            let special = memchr::memchr3(end.as_bytes()[0], b'\\', b'\n', rest.as_bytes());
+            let plain = special.unwrap_or(rest.len());
+            let plain = memchr::memchr(b'\r', &rest.as_bytes()[..plain]).unwrap_or(plain);
             text.push_str(&rest[..plain]);
             self.at += plain;
             if self.eat_adjacent(end) {
@@ -195,6 +201,11 @@ impl<'a> Scanner<'a> {
         self.at += end;
         Some((&rest[..end], kind))
     }
+}
+
+/// How many ASCII letters, digits and underscores `text` begins with. Bytes are quicker than characters.
+fn ascii_word(text: &str) -> usize {
+    text.bytes().take_while(|&byte| byte.is_ascii_alphanumeric() || byte == b'_').count()
 }
 
 fn unescape(chars: &mut std::str::Chars) -> Option<char> {

@@ -86,6 +86,10 @@ impl Table {
         self.cells
     }
 
+    pub(crate) fn without_indexes(self) -> Self {
+        Self { indexes: Indexes::default(), ..self }
+    }
+
     /// Where `row` stands in ascending order.
     pub fn position(&self, row: &[Node]) -> Option<usize> {
         let position = partition_point(0..self.len(), |position| self.row(position) < row);

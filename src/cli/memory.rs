@@ -9,14 +9,12 @@ use std::sync::atomic::{AtomicBool, AtomicIsize, Ordering};
 use std::thread::{self, Thread};
 use std::time::Duration;
 
-use mimalloc::MiMalloc;
-
 use crate::status::Status;
 
 /// A thread reports what it has taken and given back in steps of this size.
 const STEP: isize = 1 << 18;
 
-/// About what an allocator needs beside each block.
+/// What the system's allocator needs beside each block.
 const OVERHEAD: isize = 16;
 
 static IS_LIMITED: AtomicBool = AtomicBool::new(false);
@@ -68,7 +66,7 @@ fn report() {
     }
 }
 
-/// Counts and checks what is allocated. Stable Rust has no other hook before it aborts.
+/// The system's allocator. Stable Rust has no other hook before it aborts.
 struct Reporting;
 
 #[global_allocator]
@@ -95,71 +93,30 @@ fn give_up() {
     crate::output::abort(Status::Failed as i32);
 }
 
-/// Smaller blocks come from mimalloc, which is quicker at them. Larger ones come from the system,
-/// which can grow a table without a second copy of it.
-const LARGE: usize = 1 << 12;
-
-#[expect(unsafe_code, reason = "it turns an abort into an error, and cuts the time of a chase")]
-// SAFETY: a block goes back to the allocator that it came from, for its size alone decides which
-// that is. All else is passed on unchanged, and nothing unwinds.
+#[expect(unsafe_code, reason = "it turns an abort into an error")]
+// SAFETY: each call goes to the system's allocator unchanged, its result comes back unchanged, and nothing unwinds.
 unsafe impl GlobalAlloc for Reporting {
-    #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         count(layout.size() as isize + OVERHEAD);
         // SAFETY: the caller upholds the same contract.
-        checked(unsafe {
-            if layout.size() < LARGE { MiMalloc.alloc(layout) } else { System.alloc(layout) }
-        })
+        checked(unsafe { System.alloc(layout) })
     }
 
-    #[inline]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         count(layout.size() as isize + OVERHEAD);
         // SAFETY: the caller upholds the same contract.
-        checked(unsafe {
-            if layout.size() < LARGE {
-                MiMalloc.alloc_zeroed(layout)
-            } else {
-                System.alloc_zeroed(layout)
-            }
-        })
+        checked(unsafe { System.alloc_zeroed(layout) })
     }
 
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        let is_small = size < LARGE;
-        if is_small == (layout.size() < LARGE) {
-            count(size as isize - layout.size() as isize);
-            // SAFETY: the caller upholds the same contract.
-            return checked(unsafe {
-                if is_small {
-                    MiMalloc.realloc(block, layout, size)
-                } else {
-                    System.realloc(block, layout, size)
-                }
-            });
-        }
-        // SAFETY: the caller vouches for `block` and for `size` under this alignment. The new block
-        // is another one, and both hold the bytes that are copied.
-        unsafe {
-            let moved = self.alloc(Layout::from_size_align_unchecked(size, layout.align()));
-            if !moved.is_null() {
-                moved.copy_from_nonoverlapping(block, size.min(layout.size()));
-                self.dealloc(block, layout);
-            }
-            moved
-        }
+        count(size as isize - layout.size() as isize);
+        // SAFETY: the caller upholds the same contract.
+        checked(unsafe { System.realloc(block, layout, size) })
     }
 
-    #[inline]
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
         count(-(layout.size() as isize) - OVERHEAD);
         // SAFETY: the caller upholds the same contract.
-        unsafe {
-            if layout.size() < LARGE {
-                MiMalloc.dealloc(block, layout)
-            } else {
-                System.dealloc(block, layout)
-            }
-        }
+        unsafe { System.dealloc(block, layout) }
     }
 }

@@ -108,7 +108,8 @@ pub(crate) fn is_canonical_literal(name: &str) -> bool {
     let is_plain = |byte: u8| matches!(byte, b' '..=b'~') && !matches!(byte, b'"' | b'\\');
     let quoted = name.strip_suffix("^^<http://www.w3.org/2001/XMLSchema#integer>").unwrap_or(name);
     let lexical = quoted.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
-    lexical.is_some_and(|lexical| lexical.bytes().all(is_plain))
+    // With no early exit, the loop takes many bytes at a time.
+    lexical.is_some_and(|lexical| lexical.bytes().fold(true, |all, byte| all & is_plain(byte)))
 }
 
 /// Percent-encodes all but letters, digits and `-._~`. A name of dots alone would be a path step.

@@ -159,7 +159,6 @@ impl Base {
             Stop::Fixpoint | Stop::Enough => None,
             Stop::Unfinished(rule) => Some(rule),
         };
-        facts.compact();
         Ok(Saturation { facts, confusions: nodes.confusions, unfinished })
     }
 }

@@ -3,7 +3,7 @@
 use bitvec::prelude::{BitSlice, BitVec};
 
 use super::logic::{SAME, facts};
-use crate::materialization::Materialization;
+use crate::materialization::{Materialization, Relation};
 use crate::{Budget, Node, Spent, Table};
 
 /// All that follows from a [`Base`](super::Base).
@@ -21,18 +21,13 @@ impl Saturation {
     /// The `generic` nodes without whose facts the rest is irredundant.
     pub fn redundant_nodes(&self, generic: &BitSlice, budget: Budget) -> Result<BitVec, Spent> {
         let tables: Vec<_> =
-            self.facts.relations().iter().flat_map(|facts| facts.tables()).collect();
-        crate::redundant_nodes(
-            &Vec::from_iter(tables.iter().map(|table| &**table)),
-            generic,
-            budget,
-        )
+            self.facts.relations().iter().map(|facts| facts.clone().into_table()).collect();
+        crate::redundant_nodes(&Vec::from_iter(&tables), generic, budget)
     }
 
-    /// Every fact: its type, and its arguments.
-    pub fn atoms(&self) -> impl Iterator<Item = (Node, &[Node])> {
-        let relations = self.facts.relations()[facts(1) as usize..].iter();
-        relations.flat_map(|facts| facts.rows()).map(|row| (row[0], &row[1..]))
+    /// The facts of each arity, each after its type.
+    pub fn atoms(&self) -> &[Relation] {
+        &self.facts.relations()[facts(1) as usize..]
     }
 
     /// Each node, paired with itself and with all that were merged into it. Empty if none were.

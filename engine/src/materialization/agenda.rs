@@ -47,6 +47,8 @@ struct Log {
 pub(super) struct Agenda {
     /// For each selector, whether it has ever had a fact.
     is_populated: Vec<bool>,
+    /// For each selector, whether no rule needs its new facts, as when only modules read them.
+    is_unwatched: Vec<bool>,
     /// For each rule, how many of its atoms have not.
     missing: Vec<u32>,
     logs: HashMap<u32, Log>,
@@ -64,6 +66,7 @@ impl Agenda {
         let first_selector = self.is_populated.len();
         let first_rule = self.missing.len();
         self.is_populated.resize(program.bodies.len(), false);
+        self.is_unwatched.resize(program.bodies.len(), true);
         if first_selector > 0 && program.bodies.len() - first_selector <= MOST_LOOKUPS {
             for number in first_selector..program.bodies.len() {
                 let selector = program.bodies.get(number as u32);
@@ -81,6 +84,9 @@ impl Agenda {
         }
 
         for (version, rule) in program.versions.iter().zip(0..).skip(first_rule) {
+            for (&selector, atom) in version.selectors.iter().zip(0..) {
+                self.is_unwatched[selector as usize] &= !version.watches(atom);
+            }
             let is_missing = |&&selector: &&u32| !self.is_populated[selector as usize];
             let missing = version.selectors.iter().filter(is_missing).count();
             self.missing.push(missing as u32);
@@ -118,7 +124,9 @@ impl Agenda {
         }
         for row in rows.rows() {
             for selector in program.bodies.matching(relation, row) {
-                self.log(program, selector, row);
+                if !(self.is_unwatched[selector as usize] && self.is_populated[selector as usize]) {
+                    self.log(program, selector, row);
+                }
             }
         }
     }

@@ -38,7 +38,8 @@ impl Relation {
         self.runs.iter().map(Run::len).sum()
     }
 
-    pub(super) fn len_of(&self, layer: Layer) -> usize {
+    /// The number of rows in one layer.
+    pub fn len_of(&self, layer: Layer) -> usize {
         self.runs.iter().filter(|run| run.layer == layer).map(Run::len).sum()
     }
 
@@ -98,12 +99,20 @@ impl Relation {
     /// The rows as one table.
     pub fn into_table(mut self) -> Table {
         self.runs.sort_by_key(Run::len);
-        let merge = |smaller: Table, run: Run| {
-            let mut table = run.into_table();
+        // All indexes are freed before any table grows.
+        let tables: Vec<Table> =
+            self.runs.into_iter().map(|run| run.into_table().without_indexes()).collect();
+        let merge = |smaller: Table, mut table: Table| {
             table.merge(&smaller);
             table
         };
-        self.runs.into_iter().fold(Table::new(self.arity), merge)
+        tables.into_iter().fold(Table::new(self.arity), merge)
+    }
+
+    /// The rows of one layer as one table.
+    pub fn table_of(&self, layer: Layer) -> Table {
+        let runs = self.runs.iter().filter(|run| run.layer == layer).cloned().collect();
+        Self { arity: self.arity, runs }.into_table()
     }
 
     /// Removes from `rows` those that are here.
@@ -165,6 +174,13 @@ impl Relation {
     }
 }
 
+/// Where `run` has any of `rows`, ascending. The smaller of the two is looked up in the larger.
 fn positions(run: &Run, rows: &Table) -> Vec<usize> {
-    rows.rows().filter_map(|row| run.position(row)).collect()
+    if rows.len() < run.table.len() {
+        return rows.rows().filter_map(|row| run.position(row)).collect();
+    }
+    let own = run.table.rows().enumerate();
+    own.filter(|(_, row)| rows.contains(row) && run.is_live(row))
+        .map(|(position, _)| position)
+        .collect()
 }

@@ -71,11 +71,10 @@ impl Projector {
         let recognized =
             self.spelled.map_or(Datatypes::ALL, |(_, datatypes)| datatypes.with_strings(true));
         let Some(literal) = self.terms.literal(node) else { return node };
-        let is_printable =
-            || literal.escaped().bytes().all(|byte| matches!(byte, b' '..=b'~') && byte != b'\\');
+        let is_plain = || literal.escaped().is_ascii() && !literal.escaped().contains('\\');
         if let Some(strings) = &mut self.unkeyed_strings
             && self.terms.bytes(node).ends_with(b"\"")
-            && is_printable()
+            && is_plain()
         {
             strings.push(node);
             self.base.add_value(node);

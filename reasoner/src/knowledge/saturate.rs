@@ -2,6 +2,7 @@
 
 use hashbrown::{HashMap, HashSet};
 use rdfhom_engine::bg::{self, KnowledgeBase, Numbering, Saturation};
+use rdfhom_engine::materialization::Layer;
 use rdfhom_engine::{Arg, Equalities, Node, NodeMap};
 use rdfhom_translators::conventions::{graph_in, spells_regime};
 use rdfhom_translators::{Remark, Translation};
@@ -72,27 +73,46 @@ fn closure(
     };
     let set = Translation::of(base).map_or("default_set", Translation::set);
     let mut closure = Assembly::new(graph_in(set, "closure"), &spelled, projector);
-    let mut known: HashSet<Fact> =
-        HashSet::with_capacity(base.facts.iter().map(|graph| graph.relations.len()).sum());
+    let is_respelled = projector.last_names.iter().any(|[spelled, by_value]| spelled != by_value);
+    let mut known: HashSet<Fact> = HashSet::new();
+    // Usually each stated fact is listed once and as it is held, and the layers tell the rest.
+    let is_plain = !is_respelled && equalities.is_empty() && is_listed_once(base, saturation);
     stated(&spelled, &mut |fact| {
-        if known.insert(fact.clone()) && !inferred_only {
+        if (is_plain || known.insert(fact.clone())) && !inferred_only {
             closure.add(fact[0], &fact[1..]);
         }
     });
-    if projector.last_names.iter().any(|[spelled, by_value]| spelled != by_value) {
+    if is_respelled {
         stated(&by_value, &mut |fact| _ = known.insert(fact));
     }
-    let kinds: HashSet<Node> = known.iter().map(|fact| fact[0]).collect();
-    let none = HashSet::new();
     let mut fact = Fact::new();
-    for (kind, args) in saturation.atoms() {
-        // Most derived facts are of a type of which none is stated, and need no look-up.
-        let known = if kinds.contains(&kind) { &known } else { &none };
-        fact.clear();
-        fact.push(kind);
-        closure.add_under_all_names(&mut fact, args, equalities, known);
+    for facts in saturation.atoms() {
+        let table =
+            if is_plain { facts.table_of(Layer::Derived) } else { facts.clone().into_table() };
+        for row in table.rows() {
+            if is_plain {
+                closure.add(row[0], &row[1..]);
+            } else {
+                fact.clear();
+                fact.push(row[0]);
+                closure.add_under_all_names(&mut fact, &row[1..], equalities, &known);
+            }
+        }
     }
     closure.finish(equalities)
+}
+
+/// Whether the fact graphs list each stated fact, and none twice.
+fn is_listed_once(base: &KnowledgeBase, saturation: &Saturation) -> bool {
+    let vocabulary = &base.vocabulary;
+    let count = |graph: &bg::Graph| {
+        let types = graph.concepts.iter().flat_map(|concept| &concept.types);
+        graph.relations.len() + types.filter(|kind| !vocabulary.universal.contains(kind)).count()
+    };
+    let stated: usize = saturation.atoms().iter().map(|facts| facts.len_of(Layer::Stated)).sum();
+    !base.facts.iter().any(spells_regime)
+        && vocabulary.individuals.iter().all(|individual| individual.types.is_empty())
+        && base.facts.iter().map(count).sum::<usize>() == stated
 }
 
 /// Builds a graph in normal form from distinct facts.

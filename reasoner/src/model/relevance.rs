@@ -5,7 +5,7 @@ use rdfhom_engine::rules::{Key, Rule};
 use rdfhom_engine::{Arg, Atom, Node};
 use rdfhom_rdf::rules::{Rules, TRIPLES, TriplePattern, key, key_of_triple, schema_rule};
 use rdfhom_rdf::vocab::*;
-use rdfhom_rdf::{Graph, Kind};
+use rdfhom_rdf::{Dictionary, Graph, Kind, Regime};
 
 use super::focus::redefines;
 use crate::Reasoner;
@@ -41,15 +41,7 @@ fn mark(
     if reasoner.same_as || user.has_equalities() || user.uses_same() {
         return None;
     }
-    // A literal may be equal to another, and the regime derives much about its own vocabulary.
-    let is_plain = |node: Node| {
-        let is_built_in = (node as usize) < TERMS.len() && !matches!(node, TYPE | LABEL | COMMENT);
-        matches!(terms.kind(node), Kind::Iri | Kind::Blank)
-            && !(is_built_in && regime.has_rdf_axioms())
-    };
-    let plain_key = |atom: Atom| {
-        key(atom).filter(|&[_, predicate, class]| is_plain(predicate) && is_plain(class))
-    };
+    let plain_key = |atom: Atom| plain_key(regime, terms, atom);
 
     let mut schema = Vec::new();
     if regime.has_schema() {
@@ -76,7 +68,7 @@ fn mark(
             };
             match key.filter(|key| !extends_schema(key)) {
                 Some(key) => producers.entry(key).or_default().push(number),
-                None => unruly.push(rule),
+                None => unruly.push(number),
             }
         }
     }
@@ -93,11 +85,42 @@ fn mark(
                 && !is_schema_predicate(key[1])
                 && key[0] == TRIPLES
         };
-        if !unruly.iter().all(|rule| rule.body.atoms().filter_map(plain_key).any(is_never_given)) {
+        if !unruly
+            .iter()
+            .all(|&number| rules[number].body.atoms().filter_map(plain_key).any(is_never_given))
+        {
             return None;
         }
     }
 
+    let is_needed = mark_backwards(reasoner, terms, user, patterns, &rules, &producers);
+    is_needed.or_else(|| {
+        Some((0..rules.len()).map(|number| unruly.binary_search(&number).is_err()).collect())
+    })
+}
+
+/// The key of an atom, if facts with it come only from the graph, the schema and the user's rules.
+///
+/// A literal may be equal to another, and the regime derives much about its own vocabulary.
+fn plain_key(regime: Regime, terms: &Dictionary, atom: Atom) -> Option<Key> {
+    let is_plain = |node: Node| {
+        let is_built_in = (node as usize) < TERMS.len() && !matches!(node, TYPE | LABEL | COMMENT);
+        matches!(terms.kind(node), Kind::Iri | Kind::Blank)
+            && !(is_built_in && regime.has_rdf_axioms())
+    };
+    key(atom).filter(|&[_, predicate, class]| is_plain(predicate) && is_plain(class))
+}
+
+/// Marks the `rules` that what is asked leads back to, unless it has a key that is not plain.
+fn mark_backwards(
+    reasoner: &Reasoner,
+    terms: &Dictionary,
+    user: &Rules,
+    patterns: &[TriplePattern],
+    rules: &[&Rule],
+    producers: &HashMap<Key, Vec<usize>>,
+) -> Option<Vec<bool>> {
+    let plain_key = |atom: Atom| plain_key(reasoner.regime, terms, atom);
     let mut pending: Vec<Key> = Vec::new();
     for pattern in patterns {
         let args = pattern.map(|node| node.map_or(Arg::Var(0), Arg::Node));
@@ -108,6 +131,7 @@ fn mark(
             pending.push(plain_key(atom)?);
         }
     }
+    let regime = reasoner.regime;
     let recognized = reasoner.datatypes.with_strings(true);
     if regime.has_rdf_axioms() {
         let datatypes = recognized.iris().filter_map(|iri| terms.get_iri(&iri));

@@ -134,14 +134,14 @@ fn comparable(triples: BTreeSet<Words>) -> BTreeSet<Words> {
             || word.ends_with("Literal")
             || ["Datatype", "langString", "HTML", "JSON"].contains(&&**word)
     };
-    let is_kept = |triple @ [s, p, o]: &Words| {
-        !s.starts_with('"')
-            && !p.starts_with(['"', '_'])
-            && !triple.iter().any(is_datatype)
-            && !(p == "differentFrom" && o.starts_with('"'))
-            && !(s == o && s == "differentFrom")
+    let is_left_out = |triple @ [s, p, o]: &Words| {
+        s.starts_with('"')
+            || p.starts_with(['"', '_'])
+            || triple.iter().any(is_datatype)
+            || p == "differentFrom" && o.starts_with('"')
+            || s == o && s == "differentFrom"
     };
-    triples.into_iter().filter(is_kept).collect()
+    triples.into_iter().filter(|triple| !is_left_out(triple)).collect()
 }
 
 /// Names the case in which a helper's assertion fails.

@@ -141,7 +141,8 @@ impl Knowledge {
         };
         remarks.extend(unknown_names(names, candidates));
 
-        let saturation = projector.saturate(reasoner, remarks)?;
+        let mut saturation = projector.saturate(reasoner, remarks)?;
+        saturation.facts.compact();
         projector.require_consistent(&saturation, reasoner)?;
         let Projector { terms, first_invented, .. } = projector;
         Ok(Answers {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 use clap::Args;
-use rdfhom::{Format, Input, Reasoner, Stream, StreamError, Syntax};
+use rdfhom::{Format, Input, Reasoner, Regime, Stream, StreamError, Syntax};
 
 use crate::report::{Report, count};
 use crate::session::Session;
@@ -74,6 +74,9 @@ impl StreamOptions {
             bail!("with --json, a stream needs -o FILE");
         }
         let schema = self.schema.as_ref().map(|path| session.load_whole(path)).transpose()?;
+        if let Some(schema) = schema.as_ref().filter(|_| reasoner.regime() != Regime::OwlRl) {
+            session.pass_on(schema.knowledge.owl_remarks(reasoner));
+        }
         let schema = schema
             .map(|loaded| loaded.knowledge.into_premise(reasoner.regime()))
             .unwrap_or_default();
