@@ -188,10 +188,8 @@ pub(crate) fn against_cadical(bench: &Bench) -> io::Result<()> {
         ("K12 into G(200, 0.5)", Graph::clique(12), random),
         ("Mycielski 6 into K5", Graph::mycielski(6), Graph::clique(5)),
     ] {
-        let ours = bench.time_expecting(
-            &[0, 1],
-            rdfhom(&format!("{} --threads 1", prepare(bench, &pattern, &target, false)?)),
-        )?;
+        let ours =
+            bench.time_expecting(&[0, 1], rdfhom(prepare(bench, &pattern, &target, false)?))?;
         // Each vertex has an image, and each image of a vertex needs a neighbour for each neighbour.
         let (mut clauses, literal) =
             (String::new(), |vertex: usize, image: usize| vertex * target.size + image + 1);

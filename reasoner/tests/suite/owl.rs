@@ -181,7 +181,8 @@ fn the_closure_is_that_of_the_rules_and_every_proof_replays() {
     for seed in 0..SEEDS {
         let rng = &mut Rng::with_seed(seed);
         let user = if seed % 5 == 0 { USER_RULE } else { "" };
-        let text = user.to_owned() + &random_ontology(rng);
+        let rare = RARE.get(seed as usize).map(|&text| text.to_owned());
+        let text = user.to_owned() + &rare.unwrap_or_else(|| random_ontology(rng));
         let graph = parse(&text, Syntax::N3);
         let stated = all_words(&graph);
         let applied: Vec<&Rule> =
@@ -221,6 +222,12 @@ fn the_closure_is_that_of_the_rules_and_every_proof_replays() {
 }
 
 const SEEDS: u64 = 1000;
+
+/// Ontologies for the rules that chance seldom needs.
+const RARE: [&str; 2] = [
+    ":i0 owl:sameAs 0 . :i1 owl:sameAs 1 .",
+    ":i0 a [ owl:maxQualifiedCardinality 1 ; owl:onClass owl:Thing ; owl:onProperty :p0 ] ; :p0 :i1, :i2 .",
+];
 
 fn rows(store: &Snapshot, query: &str) -> usize {
     store.query(query).unwrap().rows().map(Result::unwrap).count()

@@ -80,7 +80,7 @@ pub(crate) fn random_question(rng: &mut Rng) -> String {
 fn random_rule(rng: &mut Rng) -> String {
     let property = rng.u8(..3);
     let (body, head) = match rng.u8(..7) {
-        6 => (format!("?x a {} ; ?p ?y", class(rng, 2)), "?y ?p ?x".into()),
+        6 => (format!("?x a {} ; ?p :i0", class(rng, 2)), ":i1 ?p ?x".into()),
         0 => (format!("?x :p{property} ?y"), format!("?y :p{} ?x", rng.u8(..3))),
         1 => (format!("?x :p{property} ?y"), format!("?y a {}", class(rng, 2))),
         2 => (format!("?x a {}", class(rng, 2)), format!("?x :p{property} :i0")),
