@@ -35,7 +35,9 @@ def close_signature(table: str, predicate: str) -> str:
         CREATE TABLE {table} AS
         WITH
             own AS (SELECT s AS property, o AS class FROM stated WHERE p = {predicate}),
-            inherited AS (FROM own UNION SELECT low, class FROM properties JOIN own ON high = property)
+            inherited AS (
+                FROM own UNION SELECT low, class FROM properties JOIN own ON high = property
+            )
         FROM inherited UNION SELECT property, high FROM inherited JOIN classes ON low = class
     """
 
