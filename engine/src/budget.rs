@@ -90,7 +90,7 @@ impl<T> From<Result<Option<T>, Spent>> for Outcome<T> {
 
 /// Counts the steps of an inner loop, and reads the clock only now and then.
 #[derive(Debug)]
-pub(crate) struct Meter {
+pub struct Meter {
     budget: Budget,
     steps: u64,
     limit: u64,
@@ -100,7 +100,8 @@ pub(crate) struct Meter {
 impl Meter {
     const STEPS_BETWEEN_CHECKS: u64 = 1 << 14;
 
-    pub(crate) fn new(budget: Budget) -> Self {
+    /// A meter that is spent when `budget` is.
+    pub fn new(budget: Budget) -> Self {
         Self::limited(budget, u64::MAX)
     }
 
@@ -109,12 +110,28 @@ impl Meter {
         Self { budget, steps: 0, limit, next_check: limit.min(Self::STEPS_BETWEEN_CHECKS) }
     }
 
-    pub(crate) fn steps(&self) -> u64 {
+    /// How many steps have been counted.
+    pub fn steps(&self) -> u64 {
         self.steps
     }
 
+    /// Makes the meter spent after `steps` more at the latest, and returns the limit it had.
+    pub fn tighten(&mut self, steps: u64) -> u64 {
+        let earlier = self.limit;
+        self.limit = earlier.min(self.steps.saturating_add(steps));
+        self.next_check = self.next_check.min(self.limit);
+        earlier
+    }
+
+    /// Undoes [`Meter::tighten`], and fails if the meter is spent all the same.
+    pub fn relax(&mut self, limit: u64) -> Result<(), Spent> {
+        self.limit = limit;
+        self.check()
+    }
+
+    /// Counts `steps`, and fails once the meter is spent.
     #[inline]
-    pub(crate) fn tick(&mut self, steps: usize) -> Result<(), Spent> {
+    pub fn tick(&mut self, steps: usize) -> Result<(), Spent> {
         self.steps += steps as u64;
         if self.steps < self.next_check { Ok(()) } else { self.check() }
     }

@@ -26,7 +26,7 @@ mod tombstones;
 mod unknown;
 
 pub use self::core::{redundant_nodes, rigid_nodes};
-pub use budget::{Budget, Outcome, Spent};
+pub use budget::{Budget, Meter, Outcome, Spent};
 pub use cancellation::CancellationToken;
 pub use conflict::{Narrowed, narrow};
 pub use equalities::Equalities;
@@ -34,7 +34,7 @@ pub use groups::Groups;
 pub use isomorphism::unpaired_components;
 pub use pattern::{Arg, Atom, Pattern, UNBOUND, Var};
 pub use persistent::{LayeredMap, NodeMap};
-pub use solver::{Assignment, Matching, Problem, SideConstraint, Strategy};
+pub use solver::{Assignment, Matching, Problem, SideConstraint, Solutions, Strategy};
 pub use table::{Selection, Table};
 pub use target::{RowFilter, Target, View};
 pub use unknown::Unknown;

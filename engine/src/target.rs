@@ -108,7 +108,7 @@ impl<'a> Target<'a> {
     }
 
     /// How many rows agree with the nodes of `atom`, hidden ones included.
-    pub(crate) fn cardinality(&self, atom: Atom) -> usize {
+    pub fn cardinality(&self, atom: Atom) -> usize {
         let order = fixed_first(atom.args.len(), |column| atom.args[column].node().is_some());
         let nodes = atom.args.iter().filter_map(|arg| arg.node());
         let rows = |view: &View| view.table.index(&order, nodes.clone()).1.len();

@@ -9,8 +9,10 @@ mod mac;
 mod problem;
 mod search;
 mod side;
+mod solutions;
 
 pub use self::components::Matching;
 pub(crate) use self::join::{Join, Plan};
 pub use self::problem::{Problem, Strategy};
 pub use self::side::{Assignment, SideConstraint};
+pub use self::solutions::Solutions;

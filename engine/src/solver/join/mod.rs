@@ -19,7 +19,7 @@ use self::order::Place;
 use self::trie::{Run, Tries};
 use super::{Problem, SideConstraint};
 use crate::budget::Meter;
-use crate::{Node, Spent, UNBOUND, Var};
+use crate::{Node, Spent, Target, UNBOUND, Var};
 
 /// Failures are remembered for contexts up to this size, or the largest atom's if that is more.
 const WIDTH: usize = 3;
@@ -74,6 +74,14 @@ pub(crate) struct Join<'a> {
     side: Option<&'a dyn SideConstraint>,
     /// For a side constraint, the depth of each variable.
     depths: Vec<u32>,
+    progress: Progress,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Progress {
+    Fresh,
+    AtSolution,
+    Exhausted,
 }
 
 #[derive(Debug)]
@@ -99,9 +107,15 @@ impl<'a> Join<'a> {
 
     /// As [`Join::new`], with a plan that was made for the same pattern and pins.
     pub(crate) fn planned(problem: &Problem<'a>, plan: Plan, answer: &[Var]) -> Self {
+        let join = Self::over(problem.target, problem, plan, answer);
+        Self { side: problem.side, excluded: problem.excluded, ..join }
+    }
+
+    /// A join that borrows only the tables of `target`. It knows no side constraint or exclusion.
+    pub(super) fn over(target: &Target<'a>, problem: &Problem, plan: Plan, answer: &[Var]) -> Self {
         let Plan { places, acyclic } = plan;
         let pattern = problem.pattern;
-        let tries = Tries::new(problem, &places);
+        let tries = Tries::new(pattern, target, &places);
 
         let mut in_answer: SmallVec<[bool; 16]> = SmallVec::from_elem(false, pattern.variables());
         answer.iter().for_each(|&var| in_answer[var as usize] = true);
@@ -134,10 +148,11 @@ impl<'a> Join<'a> {
             images: problem.initial_images(),
             nogoods: HashSet::new(),
             taken: HashMap::new(),
-            side: problem.side,
+            side: None,
             depths,
             solutions: 0,
-            excluded: problem.excluded,
+            excluded: BitSlice::empty(),
+            progress: Progress::Fresh,
         }
     }
 
@@ -192,36 +207,72 @@ impl<'a> Join<'a> {
         meter: &mut Meter,
         mut visit: impl FnMut(&[Node]) -> ControlFlow<()>,
     ) -> Result<(), Spent> {
-        if !self.ground_atoms_hold {
-            return Ok(());
-        }
+        self.restart();
+        while self.next(meter, &mut |_, _| true)? && visit(&self.images).is_continue() {}
+        Ok(())
+    }
+
+    /// Gives a pinned variable another node, for the next [`Join::restart`].
+    pub(super) fn pin(&mut self, var: Var, node: Node) {
+        self.images[var as usize] = node;
+    }
+
+    pub(super) fn restart(&mut self) {
         self.nogoods.clear();
         self.taken.clear();
-        let mut depth = 0;
-        loop {
-            // Every variable above `depth` is bound. Go down, or find the level to go on with.
-            let mut resume = if depth as usize == self.levels.len() {
+        self.progress = if self.ground_atoms_hold { Progress::Fresh } else { Progress::Exhausted };
+    }
+
+    /// The solution that [`Join::next`] found.
+    pub(super) fn images(&self) -> &[Node] {
+        &self.images
+    }
+
+    /// Moves to the next solution in which `allows` accepts the image of each variable.
+    #[inline]
+    pub(super) fn next(
+        &mut self,
+        meter: &mut Meter,
+        allows: &mut impl FnMut(Var, Node) -> bool,
+    ) -> Result<bool, Spent> {
+        let bottom = self.levels.len() as u32;
+        let mut depth = match std::mem::replace(&mut self.progress, Progress::Exhausted) {
+            Progress::Exhausted => None,
+            Progress::Fresh => Some(0),
+            Progress::AtSolution => self.resume(self.last_relevant, bottom, meter, allows)?,
+        };
+        // Every variable above `depth` is bound.
+        while let Some(here) = depth {
+            if here == bottom {
                 self.solutions += 1;
-                if visit(&self.images).is_break() {
-                    return Ok(());
-                }
-                self.last_relevant
-            } else if self.enter(depth) {
-                Some(depth)
-            } else {
-                self.levels[depth as usize].place.parent
-            };
-            loop {
-                let Some(level) = resume else { return Ok(()) };
-                self.release(level, depth);
-                depth = level;
-                if self.advance(depth, meter)? {
-                    break;
-                }
-                resume = self.leave(depth);
+                self.progress = Progress::AtSolution;
+                return Ok(true);
             }
-            depth += 1;
+            let level =
+                if self.enter(here) { Some(here) } else { self.levels[here as usize].place.parent };
+            depth = self.resume(level, here, meter, allows)?;
         }
+        Ok(false)
+    }
+
+    /// Goes on with `level`, or with one above it, and returns the depth below the one that moved.
+    #[inline(always)]
+    fn resume(
+        &mut self,
+        mut level: Option<u32>,
+        mut depth: u32,
+        meter: &mut Meter,
+        allows: &mut impl FnMut(Var, Node) -> bool,
+    ) -> Result<Option<u32>, Spent> {
+        while let Some(here) = level {
+            self.release(here, depth);
+            depth = here;
+            if self.advance(depth, meter, allows)? {
+                return Ok(Some(depth + 1));
+            }
+            level = self.leave(depth);
+        }
+        Ok(None)
     }
 
     /// Starts on a level, unless it is known to fail in this context.
@@ -245,13 +296,21 @@ impl<'a> Join<'a> {
 
     /// Binds a level's variable to its next node, if there is one.
     #[inline]
-    fn advance(&mut self, depth: u32, meter: &mut Meter) -> Result<bool, Spent> {
+    fn advance(
+        &mut self,
+        depth: u32,
+        meter: &mut Meter,
+        allows: &mut impl FnMut(Var, Node) -> bool,
+    ) -> Result<bool, Spent> {
         let level = &mut self.levels[depth as usize];
         while let Some(node) = self.tries.next(depth, level.leader, level.remaining, meter)? {
             level.remaining.0 = node + 1;
             let is_excluded = self.excluded.get(node as usize).is_some_and(|bit| *bit);
             let var = level.place.var;
-            if is_excluded || level.injective && self.taken.try_insert(node, var).is_err() {
+            if is_excluded
+                || !allows(var, node)
+                || level.injective && self.taken.try_insert(node, var).is_err()
+            {
                 continue;
             }
             self.images[var as usize] = node;

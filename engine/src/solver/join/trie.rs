@@ -8,8 +8,7 @@ use super::cursor::Cursor;
 use super::order::Place;
 use crate::budget::Meter;
 use crate::index::Columns;
-use crate::solver::Problem;
-use crate::{Arg, Groups, Node, Row, Spent, UNBOUND, View};
+use crate::{Arg, Groups, Node, Pattern, Row, Spent, Target, UNBOUND, View};
 
 /// Each atom's rows as a trie whose levels follow the binding order.
 #[derive(Debug)]
@@ -47,20 +46,20 @@ fn span((start, end): Run) -> Range<usize> {
 }
 
 impl<'a> Tries<'a> {
-    pub(super) fn new(problem: &Problem<'a>, places: &[Place]) -> Self {
-        let mut depths: SmallVec<[u32; 8]> = SmallVec::from_elem(0, problem.pattern.variables());
+    pub(super) fn new(pattern: &Pattern, target: &Target<'a>, places: &[Place]) -> Self {
+        let mut depths: SmallVec<[u32; 8]> = SmallVec::from_elem(0, pattern.variables());
         places.iter().zip(0..).for_each(|(place, depth)| depths[place.var as usize] = depth);
-        let mut cursors = Vec::with_capacity(problem.pattern.len() * 2);
+        let mut cursors = Vec::with_capacity(pattern.len() * 2);
         let mut checks = Vec::new();
         let mut runs: SmallVec<[(u32, Run); 8]> = SmallVec::new();
 
-        for atom in problem.pattern.atoms().filter(|atom| atom.vars().next().is_some()) {
+        for atom in pattern.atoms().filter(|atom| atom.vars().next().is_some()) {
             let arity = atom.args.len();
             let depth_of = |column: usize| atom.args[column].var().map(|var| depths[var as usize]);
             let mut order: Columns = (0..arity).collect();
             order.sort_by_key(|&column| depth_of(column));
             let nodes = atom.args.iter().copied().filter_map(Arg::node);
-            let views = problem.target.views(atom.relation).iter();
+            let views = target.views(atom.relation).iter();
             let tables = views.map(|view| (view, view.table.index(&order, nodes.clone())));
             let tables: SmallVec<[_; 2]> =
                 tables.filter(|(_, (_, rows))| !rows.is_empty()).collect();
