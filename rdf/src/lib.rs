@@ -3,6 +3,7 @@
 mod axioms;
 mod datatype;
 mod dictionary;
+pub mod functions;
 mod given;
 mod graph;
 mod interner;
@@ -29,6 +30,8 @@ pub use read::{Batch, BlankScope, Loader, ReadOptions, ReadReport, for_each_batc
 pub use regime::{Regime, UnknownRegime};
 pub use sources::Sources;
 pub use syntax::Syntax;
-pub use term::{GeneralizedTriple, Kind, LiteralText, parse_canonical, with_blank_prefix};
+pub use term::{
+    GeneralizedTriple, Kind, LiteralText, parse_canonical, triple_term_parts, with_blank_prefix,
+};
 pub use values::Values;
 pub use write::{WriteError, push_line};

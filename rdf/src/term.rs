@@ -36,7 +36,7 @@ impl Kind {
 }
 
 /// The subject, predicate and object of a triple term in canonical N-Triples.
-pub(crate) fn triple_term_parts(text: &str) -> Option<[&str; 3]> {
+pub fn triple_term_parts(text: &str) -> Option<[&str; 3]> {
     // Only the object can hold a space.
     let mut parts = text.strip_prefix("<<( ")?.strip_suffix(" )>>")?.splitn(3, ' ');
     Some([parts.next()?, parts.next()?, parts.next()?])
@@ -69,8 +69,9 @@ pub struct LiteralText<'a> {
 impl<'a> LiteralText<'a> {
     /// Splits `text`, if it is a literal.
     pub fn parse(text: &'a str) -> Option<Self> {
-        let (escaped, suffix) = text.strip_prefix('"')?.rsplit_once('"')?;
-        Some(Self { escaped, suffix })
+        let rest = text.strip_prefix('"')?;
+        let end = memchr::memrchr(b'"', rest.as_bytes())?;
+        Some(Self { escaped: &rest[..end], suffix: &rest[end + 1..] })
     }
 
     /// The lexical form.
@@ -100,6 +101,11 @@ impl<'a> LiteralText<'a> {
     /// The language tag, without a direction.
     pub fn language(self) -> Option<&'a str> {
         self.suffix.strip_prefix('@')?.split("--").next()
+    }
+
+    /// The language tag, with the direction if there is one.
+    pub fn tag(self) -> Option<&'a str> {
+        self.suffix.strip_prefix('@')
     }
 
     /// The base direction: `ltr` or `rtl`.

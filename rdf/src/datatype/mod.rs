@@ -1,13 +1,14 @@
 //! The datatypes that can be recognized, and the values of their literals.
 
-mod numeric;
+pub(crate) mod numeric;
 mod space;
-mod temporal;
+pub(crate) mod temporal;
 mod text;
 
 use std::str::FromStr;
 
 pub use self::space::{Region, Space};
+use self::temporal::{MomentType, moment};
 use crate::LiteralText;
 use crate::vocab::{RDF, XSD};
 
@@ -58,15 +59,15 @@ datatypes! {
     XSD "boolean": FALSE..=TRUE by numeric::boolean,
     XSD "double": DOUBLE by numeric::double,
     XSD "float": FLOAT by numeric::float,
-    XSD "dateTime": LOCAL_DATE_TIME..=DATE_TIME_STAMP by temporal::date_time,
-    XSD "dateTimeStamp": DATE_TIME_STAMP by temporal::date_time,
-    XSD "date": DATE by temporal::date,
-    XSD "time": TIME by temporal::time,
-    XSD "gYear": YEAR by temporal::year,
-    XSD "gMonth": MONTH by temporal::month,
-    XSD "gDay": DAY by temporal::day,
-    XSD "gYearMonth": YEAR_MONTH by temporal::year_month,
-    XSD "gMonthDay": MONTH_DAY by temporal::month_day,
+    XSD "dateTime": LOCAL_DATE_TIME..=DATE_TIME_STAMP by |text| moment(MomentType::DateTime, text),
+    XSD "dateTimeStamp": DATE_TIME_STAMP by |text| moment(MomentType::DateTime, text),
+    XSD "date": DATE by |text| moment(MomentType::Date, text),
+    XSD "time": TIME by |text| moment(MomentType::Time, text),
+    XSD "gYear": YEAR by |text| moment(MomentType::Year, text),
+    XSD "gMonth": MONTH by |text| moment(MomentType::Month, text),
+    XSD "gDay": DAY by |text| moment(MomentType::Day, text),
+    XSD "gYearMonth": YEAR_MONTH by |text| moment(MomentType::YearMonth, text),
+    XSD "gMonthDay": MONTH_DAY by |text| moment(MomentType::MonthDay, text),
     XSD "duration": YEAR_MONTH_DURATION..=MIXED_DURATION by temporal::duration,
     XSD "yearMonthDuration": YEAR_MONTH_DURATION..=ZERO_DURATION by temporal::year_month_duration,
     XSD "dayTimeDuration": ZERO_DURATION..=DAY_TIME_DURATION by temporal::day_time_duration,

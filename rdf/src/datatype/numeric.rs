@@ -4,19 +4,19 @@ use std::str::FromStr;
 
 use super::{Region, Value};
 
-pub(super) fn is_digits(text: &str) -> bool {
+pub(crate) fn is_digits(text: &str) -> bool {
     !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
 }
 
 /// The whole and the fractional digits of an unsigned decimal, without needless zeros.
-pub(super) fn decimal_digits(text: &str) -> Option<(&str, &str)> {
+pub(crate) fn decimal_digits(text: &str) -> Option<(&str, &str)> {
     let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
     let valid = [whole, fraction].iter().all(|part| part.is_empty() || is_digits(part));
     (valid && whole.len() + fraction.len() > 0)
         .then(|| (whole.trim_start_matches('0'), fraction.trim_end_matches('0')))
 }
 
-fn unsigned(text: &str) -> &str {
+pub(crate) fn unsigned(text: &str) -> &str {
     text.strip_prefix(['+', '-']).unwrap_or(text)
 }
 
@@ -68,7 +68,7 @@ pub(super) fn double(text: &str) -> Option<Value> {
 }
 
 /// Rust rounds as XSD does, but also takes spellings such as `infinity`.
-fn floating<T: FromStr>(text: &str) -> Option<T> {
+pub(crate) fn floating<T: FromStr>(text: &str) -> Option<T> {
     let (mantissa, exponent) =
         unsigned(text).split_once(['e', 'E']).unwrap_or((unsigned(text), "0"));
     let is_number = decimal_digits(mantissa).is_some() && is_digits(unsigned(exponent));

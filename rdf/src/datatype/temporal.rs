@@ -7,7 +7,7 @@ use num_bigint::BigInt;
 use super::numeric::{decimal_digits, is_digits};
 use super::{Region, Value};
 
-/// Reads the fields of a date or time, and spells them out again in canonical form.
+/// Reads the fields of a date or time.
 struct Fields<'a>(&'a str);
 
 impl<'a> Fields<'a> {
@@ -45,17 +45,17 @@ impl<'a> Fields<'a> {
         Some((year, month, day))
     }
 
-    /// The time of day, and whether it was written as the end of the day before.
-    fn time(&mut self) -> Option<(String, bool)> {
-        let hour = self.two_digits(0..=24)?;
-        let minute = self.expect(":")?.two_digits(0..=59)?;
-        let second = self.expect(":")?.two_digits(0..=59)?;
+    /// The second of the day, up to 86,400, and the digits of its fraction.
+    fn time(&mut self) -> Option<(u32, &'a str)> {
+        let hour = u32::from(self.two_digits(0..=24)?);
+        let minute = u32::from(self.expect(":")?.two_digits(0..=59)?);
+        let second = u32::from(self.expect(":")?.two_digits(0..=59)?);
         let fraction = match self.expect(".") {
             Some(rest) => Some(rest.digits()).filter(|d| !d.is_empty())?.trim_end_matches('0'),
             None => "",
         };
         (hour < 24 || (minute, second, fraction) == (0, 0, ""))
-            .then(|| (format!("{}:{minute}:{second}.{fraction}", hour % 24), hour == 24))
+            .then_some((hour * 3600 + minute * 60 + second, fraction))
     }
 
     /// The offset in minutes, if there is one. Nothing may follow it.
@@ -72,7 +72,7 @@ impl<'a> Fields<'a> {
     }
 }
 
-fn days_in(year: &BigInt, month: u8) -> u8 {
+pub(crate) fn days_in(year: &BigInt, month: u8) -> u8 {
     let divides = |n: u32| year % n == BigInt::ZERO;
     match month {
         2 if divides(4) && (!divides(100) || divides(400)) => 29,
@@ -82,60 +82,81 @@ fn days_in(year: &BigInt, month: u8) -> u8 {
     }
 }
 
-fn zoned<T: std::fmt::Debug>(
-    region: Region,
-    text: &str,
-    read: fn(&mut Fields) -> Option<T>,
-) -> Option<Value> {
-    let mut fields = Fields(text);
-    Some(Value::new(region, format!("{:?}", (read(&mut fields)?, fields.zone()?))))
+/// The datatypes whose values lie on the time line.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum MomentType {
+    DateTime,
+    Date,
+    Time,
+    YearMonth,
+    Year,
+    MonthDay,
+    Month,
+    Day,
 }
 
-pub(super) fn date_time(text: &str) -> Option<Value> {
-    let mut fields = Fields(text);
-    let (mut year, mut month, mut day) = fields.date()?;
-    let (time, next_day) = fields.expect("T")?.time()?;
-    day += u8::from(next_day);
-    if day > days_in(&year, month) {
-        (month, day) = (month % 12 + 1, 1);
-        year += u8::from(month == 1);
+/// The seven properties by which XSD models a date or time. Those that a type lacks are the ones
+/// of 1972-01-01T00:00:00, which lies in a leap year.
+#[derive(Debug)]
+pub(crate) struct Properties<'a> {
+    pub year: BigInt,
+    pub month: u8,
+    pub day: u8,
+    /// The second of the day.
+    pub second: u32,
+    /// The digits of the fraction of that second, with no zero at the end.
+    pub fraction: &'a str,
+    /// The offset in minutes.
+    pub zone: Option<i16>,
+}
+
+impl<'a> Properties<'a> {
+    pub(crate) fn parse(kind: MomentType, text: &'a str) -> Option<Self> {
+        let mut fields = Fields(text);
+        let leap_year = || BigInt::from(1972);
+        let (mut year, mut month, mut day) = match kind {
+            MomentType::DateTime | MomentType::Date => fields.date()?,
+            MomentType::Time => (leap_year(), 1, 1),
+            MomentType::YearMonth => (fields.year()?, fields.expect("-")?.two_digits(1..=12)?, 1),
+            MomentType::Year => (fields.year()?, 1, 1),
+            MomentType::MonthDay => {
+                let month = fields.expect("--")?.two_digits(1..=12)?;
+                let day = fields.expect("-")?.two_digits(1..=days_in(&leap_year(), month))?;
+                (leap_year(), month, day)
+            }
+            MomentType::Month => (leap_year(), fields.expect("--")?.two_digits(1..=12)?, 1),
+            MomentType::Day => (leap_year(), 1, fields.expect("---")?.two_digits(1..=31)?),
+        };
+        let (second, fraction) = match kind {
+            MomentType::DateTime => fields.expect("T")?.time()?,
+            MomentType::Time => fields.time()?,
+            _ => (0, ""),
+        };
+        if kind == MomentType::DateTime && second == 86_400 {
+            day += 1;
+            if day > days_in(&year, month) {
+                (month, day) = (month % 12 + 1, 1);
+                year += u8::from(month == 1);
+            }
+        }
+        Some(Self { year, month, day, second: second % 86_400, fraction, zone: fields.zone()? })
     }
-    let zone = fields.zone()?;
-    let region = if zone.is_some() { Region::DATE_TIME_STAMP } else { Region::LOCAL_DATE_TIME };
-    Some(Value::new(region, format!("{year}-{month}-{day}T{time} {zone:?}")))
 }
 
-pub(super) fn date(text: &str) -> Option<Value> {
-    zoned(Region::DATE, text, |fields| fields.date())
-}
-
-pub(super) fn time(text: &str) -> Option<Value> {
-    zoned(Region::TIME, text, |fields| Some(fields.time()?.0))
-}
-
-pub(super) fn year(text: &str) -> Option<Value> {
-    zoned(Region::YEAR, text, |fields| fields.year())
-}
-
-pub(super) fn month(text: &str) -> Option<Value> {
-    zoned(Region::MONTH, text, |fields| fields.expect("--")?.two_digits(1..=12))
-}
-
-pub(super) fn day(text: &str) -> Option<Value> {
-    zoned(Region::DAY, text, |fields| fields.expect("---")?.two_digits(1..=31))
-}
-
-pub(super) fn year_month(text: &str) -> Option<Value> {
-    zoned(Region::YEAR_MONTH, text, |fields| {
-        Some((fields.year()?, fields.expect("-")?.two_digits(1..=12)?))
-    })
-}
-
-pub(super) fn month_day(text: &str) -> Option<Value> {
-    zoned(Region::MONTH_DAY, text, |fields| {
-        let month = fields.expect("--")?.two_digits(1..=12)?;
-        Some((month, fields.expect("-")?.two_digits(1..=days_in(&BigInt::ZERO, month))?))
-    })
+pub(super) fn moment(kind: MomentType, text: &str) -> Option<Value> {
+    let Properties { year, month, day, second, fraction, zone } = Properties::parse(kind, text)?;
+    let region = match kind {
+        MomentType::DateTime if zone.is_some() => Region::DATE_TIME_STAMP,
+        MomentType::DateTime => Region::LOCAL_DATE_TIME,
+        MomentType::Date => Region::DATE,
+        MomentType::Time => Region::TIME,
+        MomentType::YearMonth => Region::YEAR_MONTH,
+        MomentType::Year => Region::YEAR,
+        MomentType::MonthDay => Region::MONTH_DAY,
+        MomentType::Month => Region::MONTH,
+        MomentType::Day => Region::DAY,
+    };
+    Some(Value::new(region, format!("{year}-{month}-{day} {second}.{fraction} {zone:?}")))
 }
 
 /// Takes the given units, in order, off the front of `text`, and sums them by their weights.
@@ -150,7 +171,8 @@ fn sum_units(text: &mut &str, units: &[(char, u32)]) -> Option<BigInt> {
     Some(sum)
 }
 
-pub(super) fn duration(text: &str) -> Option<Value> {
+/// The size of a duration: its months, its whole seconds, and the digits of their fraction.
+pub(crate) fn duration_size(text: &str) -> Option<(BigInt, BigInt, &str)> {
     let body = text.strip_prefix('-').unwrap_or(text).strip_prefix('P')?;
     let (mut date, mut time) = body.split_once('T').unwrap_or((body, ""));
     let months = sum_units(&mut date, &[('Y', 12), ('M', 1)])?;
@@ -159,6 +181,11 @@ pub(super) fn duration(text: &str) -> Option<Value> {
     let (whole, fraction) =
         if time.is_empty() { ("", "") } else { decimal_digits(time.strip_suffix('S')?)? };
     seconds += whole.parse().unwrap_or(BigInt::ZERO);
+    (date.is_empty() && !text.ends_with(['P', 'T'])).then_some((months, seconds, fraction))
+}
+
+pub(super) fn duration(text: &str) -> Option<Value> {
+    let (months, seconds, fraction) = duration_size(text)?;
     let region = match (months != BigInt::ZERO, seconds != BigInt::ZERO || !fraction.is_empty()) {
         (false, false) => Region::ZERO_DURATION,
         (true, false) => Region::YEAR_MONTH_DURATION,
@@ -166,8 +193,7 @@ pub(super) fn duration(text: &str) -> Option<Value> {
         (true, true) => Region::MIXED_DURATION,
     };
     let sign = if text.starts_with('-') && region != Region::ZERO_DURATION { "-" } else { "" };
-    (date.is_empty() && !text.ends_with(['P', 'T']))
-        .then(|| Value::new(region, format!("{sign}{months} {seconds}.{fraction}")))
+    Some(Value::new(region, format!("{sign}{months} {seconds}.{fraction}")))
 }
 
 pub(super) fn year_month_duration(text: &str) -> Option<Value> {
