@@ -97,6 +97,12 @@ pub struct Meter {
     next_check: u64,
 }
 
+impl Default for Meter {
+    fn default() -> Self {
+        Self::new(Budget::UNLIMITED)
+    }
+}
+
 impl Meter {
     const STEPS_BETWEEN_CHECKS: u64 = 1 << 14;
 

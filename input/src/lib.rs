@@ -7,8 +7,10 @@ mod decode;
 mod download;
 mod error;
 mod input;
+mod stack;
 pub mod xml;
 
 pub use decode::Encoding;
 pub use error::{InputError, Position};
 pub use input::{DEFAULT_BASE, Input, LONGEST_TOKEN, file_path};
+pub use stack::with_large_stack;

@@ -24,7 +24,8 @@ impl From<Table> for Relation {
 }
 
 impl Relation {
-    pub(super) fn new(arity: usize) -> Self {
+    /// A relation with no rows.
+    pub fn new(arity: usize) -> Self {
         Self { arity, runs: Vec::new() }
     }
 
@@ -115,6 +116,11 @@ impl Relation {
         Self { arity: self.arity, runs }.into_table()
     }
 
+    /// Adds stated rows, at about the cost of those rows.
+    pub fn insert(&mut self, rows: Table) {
+        self.assert(Layer::Stated, rows);
+    }
+
     /// Removes from `rows` those that are here.
     pub(super) fn drop_known(&self, rows: &mut Table) {
         for run in &self.runs {
@@ -156,7 +162,7 @@ impl Relation {
     }
 
     /// Removes `rows`, as far as they are here.
-    pub(super) fn remove(&mut self, rows: &Table) {
+    pub fn remove(&mut self, rows: &Table) {
         self.extract(|run| positions(run, rows));
     }
 
