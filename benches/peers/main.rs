@@ -11,6 +11,7 @@ mod exchange;
 mod harness;
 mod owl;
 mod queries;
+mod rules;
 mod scaling;
 mod search;
 mod store;
@@ -25,7 +26,8 @@ const GROUPS: &[(&str, Group)] = &[
     ("shapes", closure::other_shapes),
     ("cogxml", conversion::there_and_back),
     ("queries", queries::against_oxigraph),
-    ("rules", queries::against_nemo),
+    ("algebra", queries::beyond_patterns),
+    ("rules", rules::against_nemo),
     ("chase", chase::against_nemo),
     ("scaling", scaling::against_twins),
     ("owl", owl::against_sparq),

@@ -1,10 +1,10 @@
-//! `query` beside Oxigraph, and user rules beside Nemo.
+//! `query` beside Oxigraph and sparq.
 
 use std::fs::{self, File};
 use std::io;
 
 use crate::harness::{Bench, Measure, agree, peer, rdfhom, script};
-use crate::university::{self, NAMESPACE, RDFS};
+use crate::university::{self, NAMESPACE};
 
 /// Fourteen queries of the kinds that LUBM has: look-ups, stars, triangles and long lists.
 const QUERIES: [&str; 14] = [
@@ -47,118 +47,138 @@ pub(crate) fn against_oxigraph(bench: &Bench) -> io::Result<()> {
     )
 }
 
-/// Both sides query the `rhodf` closure. Loading is not timed, but our building of indexes is.
-fn race(bench: &Bench, work: &str, data: &str, queries: &[String]) -> io::Result<()> {
-    bench.once(
-        &mut rdfhom(&format!("saturate {data}")),
-        File::create(bench.path("closure.nt"))?.into(),
+/// Queries on LUBM that go beyond plain patterns.
+const BEYOND_PATTERNS: [(&str, &str); 14] = [
+    (
+        "a string filter",
+        "SELECT * { ?x :emailAddress ?e FILTER(CONTAINS(?e, 'Student12') && STRENDS(?e, '3.edu')) }",
+    ),
+    (
+        "a regular expression",
+        "SELECT * { ?x a :Publication ; :name ?n FILTER(REGEX(?n, '^publication1[0-9]$', 'i')) }",
+    ),
+    (
+        "a numeric filter",
+        "SELECT * { ?x a :Course ; :name ?n FILTER(xsd:integer(STRAFTER(?n, 'Course')) * 2 > 90) }",
+    ),
+    ("`OPTIONAL`", "SELECT * { ?x a :Student OPTIONAL { ?x :advisor ?a . ?a :name ?n } }"),
+    (
+        "`UNION`",
+        "SELECT * { { ?x :teacherOf ?c } UNION { ?x :teachingAssistantOf ?c } ?c :name ?n }",
+    ),
+    ("`MINUS`", "SELECT * { ?x a :Student MINUS { ?x :advisor ?a } }"),
+    (
+        "`NOT EXISTS`",
+        "SELECT * { ?x a :GraduateStudent FILTER NOT EXISTS { ?p :publicationAuthor ?x } }",
+    ),
+    (
+        "`NOT EXISTS` with a join",
+        "SELECT * { ?x :advisor ?a FILTER NOT EXISTS { ?a :teacherOf ?c . ?x :takesCourse ?c } }",
+    ),
+    (
+        "groups",
+        "SELECT ?c (COUNT(?x) AS ?n) { ?x :takesCourse ?c } GROUP BY ?c HAVING(COUNT(?x) > 20)",
+    ),
+    ("a count of each predicate", "SELECT ?p (COUNT(*) AS ?n) { ?s ?p ?o } GROUP BY ?p"),
+    ("`ORDER BY` with `LIMIT`", "SELECT * { ?x :emailAddress ?e } ORDER BY DESC(?e) LIMIT 20"),
+    (
+        "`DISTINCT`",
+        "SELECT DISTINCT ?d ?t { ?x :memberOf ?d ; :takesCourse ?c . ?t :teacherOf ?c }",
+    ),
+    ("a path with `+`", "SELECT * { ?x :subOrganizationOf+ ?y }"),
+    (
+        "a path with `/`, `|` and `*`",
+        "SELECT * { ?x (:advisor|^:publicationAuthor)/:worksFor/:subOrganizationOf* ?u }",
+    ),
+];
+
+pub(crate) fn beyond_patterns(bench: &Bench) -> io::Result<()> {
+    let Some(data) = peer("RDFHOM_LUBM") else { return Ok(()) };
+    let mut files = Vec::new();
+    for ((_, query), number) in BEYOND_PATTERNS.iter().zip(1..) {
+        let prefixes = "PREFIX : <http://swat.cse.lehigh.edu/onto/univ-bench.owl#> \
+            PREFIX xsd: <http://www.w3.org/2001/XMLSchema#>";
+        files.push(format!("b{number}.rq"));
+        fs::write(bench.path(&files[number - 1]), format!("{prefixes} {query}"))?;
+    }
+    close(bench, &data.display().to_string())?;
+    let Some((oxigraph, sparq)) =
+        theirs(bench, "oxigraph", &files)?.zip(theirs(bench, "sparq", &files)?)
+    else {
+        return Ok(());
+    };
+    let (mut our_times, mut their_times) = (Vec::new(), Vec::new());
+    for (number, (name, _)) in BEYOND_PATTERNS.iter().enumerate() {
+        let (run, rows) = ours(bench, &files[number..=number])?;
+        agree([rows; 2], [oxigraph[number].1, sparq[number].1])?;
+        let (against, seconds) = if sparq[number].0 < oxigraph[number].0 {
+            ("sparq", sparq[number].0)
+        } else {
+            ("Oxigraph", oxigraph[number].0)
+        };
+        bench.row(&format!("{name}: {rows} rows"), &run, against, Some(seconds))?;
+        our_times.push(run.seconds);
+        their_times.push(seconds);
+    }
+    let mean = |times: &[f64]| {
+        (times.iter().map(|time| time.ln()).sum::<f64>() / times.len() as f64).exp()
+    };
+    let ours_in_all = Measure { seconds: mean(&our_times), ..Measure::default() };
+    bench.row(
+        "their geometric mean",
+        &ours_in_all,
+        "the faster of the two",
+        Some(mean(&their_times)),
     )?;
+
+    let Some(larger) = peer("RDFHOM_LUBM_100") else { return Ok(()) };
+    let (small, _) = ours(bench, &files)?;
+    close(bench, &larger.display().to_string())?;
+    bench.row("all of them on LUBM-100", &ours(bench, &files)?.0, "LUBM-10", Some(small.seconds))
+}
+
+fn race(bench: &Bench, work: &str, data: &str, queries: &[String]) -> io::Result<()> {
+    close(bench, data)?;
+    let (run, rows) = ours(bench, queries)?;
+    let mut seconds = None;
+    if let Some(figures) = theirs(bench, "oxigraph", queries)? {
+        agree(rows, figures.iter().map(|(_, rows)| rows).sum())?;
+        seconds = Some(figures.iter().map(|(seconds, _)| seconds).sum());
+    }
+    bench.row(&format!("{work}: {rows} rows"), &run, "Oxigraph", seconds)
+}
+
+/// All sides query the `rhodf` closure.
+fn close(bench: &Bench, data: &str) -> io::Result<()> {
+    let closure = File::create(bench.path("closure.nt"))?;
+    bench.once(&mut rdfhom(&format!("saturate {data}")), closure.into()).map(drop)
+}
+
+/// The time of one process for `queries`, and their rows. Loading is not timed, but indexes are.
+fn ours(bench: &Bench, queries: &[String]) -> io::Result<(Measure, f64)> {
+    let queries = queries.join(" -q ");
     let run = bench.time(rdfhom(&format!(
-        "query --threads 1 closure.nt --regime simple --stats -q {}",
-        queries.join(" -q ")
+        "query --threads 1 closure.nt --regime simple --stats -q {queries}"
     )))?;
     let stats: Vec<serde_json::Value> =
         run.stderr.lines().filter_map(|line| serde_json::from_str(line).ok()).collect();
     let total = |key: &str| {
-        stats
-            .iter()
-            .filter(|stat| stat["phase"] == "query" || stat["phase"] == "reason")
-            .filter_map(|stat| stat[key].as_f64())
-            .sum::<f64>()
+        let counted =
+            stats.iter().filter(|stat| stat["phase"] == "query" || stat["phase"] == "reason");
+        counted.filter_map(|stat| stat[key].as_f64()).sum::<f64>()
     };
-    let mut theirs = None;
-    if let Some(mut oxigraph) =
-        script("oxigraph_queries.py", &format!("closure.nt {}", queries.join(" ")))
-    {
-        let report = bench.once(&mut oxigraph, std::process::Stdio::null())?.stderr;
-        let figures: Vec<f64> =
-            report.split_whitespace().filter_map(|word| word.parse().ok()).collect();
-        agree(Some(&total("rows")), figures.get(1))?;
-        theirs = Some(figures[0]);
-    }
-    bench.row(
-        &format!("{work}: {} rows", total("rows")),
-        &Measure { seconds: total("seconds"), ..run.clone() },
-        "Oxigraph",
-        theirs,
-    )
+    Ok((Measure { seconds: total("seconds"), ..run }, total("rows")))
 }
 
-/// Rules whose bodies and heads are triples. Words without a question mark are names in RDFS.
-type Rules<'a> = &'a [(&'a [&'a str], &'a str)];
-
-const RHO_DF: Rules = &[
-    (&["?s ?p ?o", "?p domain ?c"], "?s a ?c"),
-    (&["?s ?p ?o", "?p range ?c"], "?o a ?c"),
-    (&["?s ?p ?o", "?p subPropertyOf ?q"], "?s ?q ?o"),
-    (&["?x a ?c", "?c subClassOf ?d"], "?x a ?d"),
-    (&["?a subClassOf ?b", "?b subClassOf ?c"], "?a subClassOf ?c"),
-    (&["?a subPropertyOf ?b", "?b subPropertyOf ?c"], "?a subPropertyOf ?c"),
-];
-
-pub(crate) fn against_nemo(bench: &Bench) -> io::Result<()> {
-    bench.generate("chain.nt", |output| {
-        (1..3000)
-            .try_for_each(|n| writeln!(output, "<urn:n{n}> <{RDFS}seeAlso> <urn:n{}> .", n + 1))
-    })?;
-    let linear: Rules = &[
-        (&["?x seeAlso ?y"], "?x member ?y"),
-        (&["?x member ?y", "?y seeAlso ?z"], "?x member ?z"),
-    ];
-    let doubling: Rules = &[(&["?x seeAlso ?y", "?y seeAlso ?z"], "?x seeAlso ?z")];
-    rules_race(
-        bench,
-        "the six `rhodf` rules as user rules, 1.3 million triples",
-        &university::generate(bench, 10)?,
-        RHO_DF,
-    )?;
-    rules_race(bench, "paths in a chain of 3,000, step by step", "chain.nt", linear)?;
-    rules_race(bench, "the same by `p(x,z) :- p(x,y), p(y,z)`", "chain.nt", doubling)
-}
-
-fn rules_race(bench: &Bench, work: &str, data: &str, rules: Rules) -> io::Result<()> {
-    let terms = |triple: &str| -> Vec<String> {
-        let term = |word: &str| match word {
-            "a" => university::TYPE.into(),
-            _ if word.starts_with('?') => word.into(),
-            _ => format!("<{RDFS}{word}>"),
-        };
-        triple.split(' ').map(term).collect()
+/// The seconds and the rows of each query, for a peer that has loaded and indexed the closure.
+fn theirs(bench: &Bench, name: &str, queries: &[String]) -> io::Result<Option<Vec<(f64, f64)>>> {
+    let words = format!("{name} closure.nt {}", queries.join(" "));
+    let Some(mut command) = script("sparql_queries.py", &words) else { return Ok(None) };
+    let report = bench.once(&mut command, std::process::Stdio::null())?.stderr;
+    let figures = |line: &str| {
+        let (seconds, rows) = line.split_once(' ')?;
+        seconds.parse().ok().zip(rows.parse().ok())
     };
-    let (mut n3, mut nemo) = (
-        String::new(),
-        format!("@import t :- ntriples {{ resource = \"{data}\" }} .\n@output t .\n"),
-    );
-    for (body, head) in rules {
-        let formula: Vec<String> = body.iter().map(|triple| terms(triple).join(" ")).collect();
-        n3 += &format!("{{ {} }} => {{ {} }} .\n", formula.join(" . "), terms(head).join(" "));
-        let atom = |triple: &&str| format!("t({})", terms(triple).join(", "));
-        nemo += &format!(
-            "{} :- {} .\n",
-            atom(head),
-            body.iter().map(atom).collect::<Vec<_>>().join(", ")
-        );
-    }
-    fs::write(bench.path("rules.n3"), n3)?;
-    fs::write(bench.path("rules.rls"), nemo)?;
-    let ours =
-        format!("saturate {data} --regime simple --generalized --rules rules.n3 --threads 1");
-    let (size, ours) = (bench.count_lines(rdfhom(&ours))?, bench.time(rdfhom(&ours))?);
-    let theirs = script("nemo_rules.py", "rules.rls")
-        .map(|nemo| bench.time_within(PATIENCE, nemo))
-        .transpose()?;
-    let against = if theirs.as_ref().is_some_and(Option::is_none) {
-        "Nemo, stopped unfinished"
-    } else {
-        "Nemo, writing nothing"
-    };
-    bench.row(
-        &format!("{work}: {size} triples"),
-        &ours,
-        against,
-        theirs.map(|run| run.map_or(PATIENCE as f64, |run| run.seconds)),
-    )
+    let figures = report.lines().map(figures).collect::<Option<_>>();
+    figures.map(Some).ok_or_else(|| io::Error::other(format!("{name} failed: {report}")))
 }
-
-/// Seconds after which a peer is stopped.
-const PATIENCE: u32 = 60;
