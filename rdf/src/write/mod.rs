@@ -1,10 +1,13 @@
 //! Writing RDF. The same graph always gives the same bytes.
 
+mod abbreviate;
 mod n3;
+mod nesting;
 mod rdfxml;
 mod turtle;
 
 use std::io::{self, Write};
+use std::ops::Range;
 
 use oxjsonld::JsonLdSerializer;
 use rayon::prelude::*;
@@ -36,6 +39,8 @@ pub enum WriteError {
 
 impl Graph {
     /// Writes the graph. A triple that `syntax` cannot hold is an error, and then nothing is written.
+    ///
+    /// N-Quads, TriG and JSON-LD keep the names of graphs. The other syntaxes get their union.
     pub fn write(&self, syntax: Syntax, output: impl Write) -> Result<(), WriteError> {
         self.write_checked(syntax, syntax == Syntax::N3, output)
     }
@@ -52,6 +57,17 @@ impl Graph {
         generalized: bool,
         mut output: impl Write,
     ) -> Result<(), WriteError> {
+        if self.has_named_graphs() && !syntax.has_graph_names() {
+            return self.clone().into_union().write_checked(syntax, generalized, output);
+        }
+        let tables = if self.has_named_graphs() { self.by_graph() } else { Vec::new() };
+        let mut graphs: Vec<Section> = tables
+            .iter()
+            .map(|(name, triples)| Section { name: *name, rows: triples.as_rows() })
+            .collect();
+        if graphs.is_empty() {
+            graphs.push(Section { name: None, rows: self.rows() });
+        }
         let obstacle = |&triple: &[Node; 3]| {
             let reason = match syntax {
                 _ if !generalized && !self.terms.is_legal(triple) => {
@@ -75,16 +91,16 @@ impl Graph {
             };
             Some((triple, reason?))
         };
-        if let Some((triple, reason)) = self.rows().iter().find_map(obstacle) {
+        if let Some((triple, reason)) =
+            graphs.iter().flat_map(|graph| graph.rows).find_map(obstacle)
+        {
             let triple = triple.map(|node| self.terms.text(node)).join(" ");
             return Err(WriteError::Unrepresentable { syntax, triple, reason });
         }
         match syntax {
-            Syntax::NTriples | Syntax::NQuads => {
-                write_lines(&self.terms, self.rows(), &mut output)?
-            }
+            Syntax::NTriples | Syntax::NQuads => write_lines(&self.terms, &graphs, &mut output)?,
             Syntax::Turtle | Syntax::TriG | Syntax::N3 => {
-                turtle::write(self, syntax == Syntax::N3, &mut output)?
+                turtle::write(self, &graphs, syntax == Syntax::N3, &mut output)?
             }
             Syntax::RdfXml => rdfxml::write(self, &mut io::BufWriter::new(&mut output))?,
             Syntax::JsonLd => self.write_json_ld(io::BufWriter::new(&mut output))?,
@@ -95,9 +111,8 @@ impl Graph {
     fn write_json_ld(&self, output: impl Write) -> io::Result<()> {
         // No context is written: a prefix such as `geo` would capture the IRIs of that scheme.
         let mut serializer = JsonLdSerializer::new().for_writer(output);
-        for triple in self.rows().iter().filter_map(|&triple| self.terms.triple(triple)) {
-            serializer
-                .serialize_quad(triple.as_ref().in_graph(oxrdf::GraphNameRef::DefaultGraph))?;
+        for quad in self.quads() {
+            serializer.serialize_quad(&quad)?;
         }
         let mut output = serializer.finish()?;
         output.write_all(b"\n")?;
@@ -105,15 +120,72 @@ impl Graph {
     }
 }
 
+/// One graph of a dataset. Its rows are sorted.
+#[derive(Clone, Copy)]
+struct Section<'a> {
+    name: Option<Node>,
+    rows: &'a [[Node; 3]],
+}
+
+/// A run of rows of one section.
+struct Piece<'a> {
+    section: Section<'a>,
+    range: Range<usize>,
+}
+
+/// The sections in chunks of about equal size. The rows of a subject stay in one piece.
+fn chunks<'a>(sections: &[Section<'a>]) -> Vec<Vec<Piece<'a>>> {
+    let mut chunks = vec![Vec::new()];
+    let mut filled = 0;
+    for &section in sections {
+        let mut start = 0;
+        loop {
+            let mut end = section.rows.len().min(start + TRIPLES_PER_CHUNK);
+            if end < section.rows.len() {
+                end +=
+                    section.rows[end..].partition_point(|row| row[0] == section.rows[end - 1][0]);
+            }
+            if filled >= TRIPLES_PER_CHUNK {
+                chunks.push(Vec::new());
+                filled = 0;
+            }
+            filled += end - start;
+            let last = chunks.len() - 1;
+            chunks[last].push(Piece { section, range: start..end });
+            start = end;
+            if start == section.rows.len() {
+                break;
+            }
+        }
+    }
+    chunks
+}
+
 fn write_lines(
     terms: &Dictionary,
-    triples: &[[Node; 3]],
+    sections: &[Section],
     output: &mut impl Write,
 ) -> io::Result<()> {
-    let chunks: Vec<_> = triples.chunks(TRIPLES_PER_CHUNK).collect();
-    write_chunks(&chunks, output, |chunk, text| {
-        chunk.iter().for_each(|triple| push_line(text, triple.map(|node| terms.bytes(node))));
+    write_chunks(&chunks(sections), output, |chunk, text| {
+        for Piece { section, range } in chunk {
+            for triple in &section.rows[range.clone()] {
+                let triple = triple.map(|node| terms.bytes(node));
+                match section.name {
+                    Some(name) => push_quad(text, triple, terms.bytes(name)),
+                    None => push_line(text, triple),
+                }
+            }
+        }
     })
+}
+
+/// Appends a line of N-Quads.
+pub fn push_quad(text: &mut Vec<u8>, triple: [&[u8]; 3], graph: &[u8]) {
+    for term in triple.into_iter().chain([graph]) {
+        text.extend_from_slice(term);
+        text.push(b' ');
+    }
+    text.extend_from_slice(b".\n");
 }
 
 /// Appends a line of N-Triples.

@@ -3,10 +3,19 @@
 use std::io::{self, Write};
 
 use rdfhom_engine::rules::Rule;
-use rdfhom_engine::{Arg, Atom};
+use rdfhom_engine::{Arg, Atom, Node};
 
 use crate::Prefixes;
 use crate::rules::{Rules, SAME};
+
+/// The terms that the rules name.
+pub(super) fn constants(rules: &Rules) -> impl Iterator<Item = Node> {
+    rules.rules.iter().chain(&rules.negative_constraints).flat_map(|rule| {
+        let atoms = rule.body.atoms().chain(rule.head.atoms());
+        let args = atoms.flat_map(|atom| atom.args).chain(rule.equalities.as_flattened());
+        args.filter_map(|arg| arg.node())
+    })
+}
 
 pub(super) fn write_rules(
     rules: &Rules,

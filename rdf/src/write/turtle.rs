@@ -1,57 +1,197 @@
-//! Turtle, which also serves as TriG and N3: one paragraph for each subject.
+//! Turtle, which also serves as TriG and N3: one paragraph for each subject that is not nested.
 
 use std::io::{self, Write};
 
 use rdfhom_engine::Node;
 
-use super::{TRIPLES_PER_CHUNK, write_chunks};
-use crate::{Graph, Prefixes, vocab};
+use super::abbreviate::Spellings;
+use super::nesting::{self, Form, as_cell, rows_about};
+use super::{Piece, Section, chunks, write_chunks};
+use crate::Graph;
+use crate::vocab::{NIL, TYPE};
 
-pub(super) fn write(graph: &Graph, with_rules: bool, output: &mut impl Write) -> io::Result<()> {
-    let prefixes = useful_prefixes(graph);
-    let header: String =
-        prefixes.iter().map(|(name, iri)| format!("@prefix {name}: <{iri}> .\n")).collect();
-    output.write_all(header.as_bytes())?;
+/// Brackets stay on one line if they hold no more bytes than this.
+const SHORT: usize = 64;
 
-    let (rows, terms) = (graph.rows(), graph.terms());
-    let chunks: Vec<usize> = (0..rows.len()).step_by(TRIPLES_PER_CHUNK).collect();
-    write_chunks(&chunks, output, |&start, text| {
-        let mut put = |part: &str| text.extend_from_slice(part.as_bytes());
-        let name = |node: Node| prefixes.shorten(terms.text(node));
-        for at in start..rows.len().min(start + TRIPLES_PER_CHUNK) {
-            let [subject, predicate, object] = rows[at];
-            let shared = |other: Option<&[Node; 3]>| {
-                other.map_or(0, |other| {
-                    rows[at].iter().zip(other).take_while(|(a, b)| a == b).count()
-                })
-            };
-            let with_previous = shared(at.checked_sub(1).map(|previous| &rows[previous]));
-            if with_previous == 0 {
-                ["\n", &name(subject), " "].into_iter().for_each(&mut put);
-            }
-            if with_previous <= 1 {
-                put(&if predicate == vocab::TYPE { "a".into() } else { name(predicate) });
-                put(" ");
-            }
-            put(&name(object));
-            put([" .\n", " ;\n    ", " ,\n        "][shared(rows.get(at + 1))]);
-        }
-    })?;
-    graph
-        .rules()
-        .filter(|_| with_rules)
-        .map_or(Ok(()), |rules| super::n3::write_rules(rules, &prefixes, output))
-}
-
-/// The prefixes of the inputs, and those standard ones that some term would use.
-fn useful_prefixes(graph: &Graph) -> Prefixes {
-    let (mut prefixes, used) = (graph.prefixes().clone(), graph.used_terms());
-    let texts = || used.iter_ones().skip_while(|&node| node as Node == vocab::TYPE);
-    let texts = || texts().map(|node| graph.terms().text(node as Node));
-    for (name, namespace) in Prefixes::default().with_standard().iter() {
-        if texts().any(|text| text.contains(namespace)) {
-            prefixes.insert(name, namespace);
+pub(super) fn write(
+    graph: &Graph,
+    sections: &[Section],
+    with_rules: bool,
+    output: &mut impl Write,
+) -> io::Result<()> {
+    let prefixes = graph.prefixes().with_standard();
+    let rules = graph.rules().filter(|_| with_rules);
+    let forms = nesting::forms(graph.terms(), sections, |_| false);
+    let mut spellings = Spellings::new(graph.terms(), &prefixes, &written_terms(sections, &forms));
+    if let Some(rules) = rules {
+        for node in super::n3::constants(rules) {
+            spellings.note_shortened(rules.terms.text(node));
         }
     }
-    prefixes
+    let declare = |(name, iri)| format!("@prefix {name}: <{iri}> .\n");
+    output.write_all(spellings.used_prefixes().map(declare).collect::<String>().as_bytes())?;
+
+    write_chunks(&chunks(sections), output, |chunk, text| {
+        for piece in chunk {
+            let rows = piece.section.rows;
+            Writer { text, rows, forms: &forms, spellings: &spellings }.piece(piece);
+        }
+    })?;
+    rules.map_or(Ok(()), |rules| super::n3::write_rules(rules, &prefixes, output))
+}
+
+/// For each term, whether the text spells it out.
+fn written_terms(sections: &[Section], forms: &[Form]) -> Vec<bool> {
+    let mut is_written = vec![false; forms.len()];
+    for section in sections {
+        if let Some(name) = section.name {
+            is_written[name as usize] = true;
+        }
+        for &[subject, predicate, object] in section.rows {
+            is_written[subject as usize] = true;
+            is_written[predicate as usize] |=
+                predicate != TYPE && forms[subject as usize] != Form::Cell;
+            is_written[object as usize] |= object != NIL;
+        }
+    }
+    is_written
+}
+
+/// Appends paragraphs of one graph. It recurses only as deep as [`nesting`] allows.
+struct Writer<'a> {
+    text: &'a mut Vec<u8>,
+    rows: &'a [[Node; 3]],
+    forms: &'a [Form],
+    spellings: &'a Spellings<'a>,
+}
+
+/// Where lines break.
+#[derive(Clone, Copy)]
+enum Layout {
+    /// Nowhere, and the text must end before this offset.
+    Flat(usize),
+    /// Between parts, which are indented this many times.
+    Indented(usize),
+}
+
+/// A flat layout did not fit.
+struct TooLong;
+
+impl Layout {
+    fn deeper(self) -> Self {
+        match self {
+            Self::Flat(_) => self,
+            Self::Indented(depth) => Self::Indented(depth + 1),
+        }
+    }
+}
+
+impl Writer<'_> {
+    fn put(&mut self, part: &str) {
+        self.text.extend_from_slice(part.as_bytes());
+    }
+
+    fn gap(&mut self, layout: Layout) {
+        match layout {
+            Layout::Flat(_) => self.put(" "),
+            Layout::Indented(depth) => {
+                self.put("\n");
+                self.text.resize(self.text.len() + 4 * depth, b' ');
+            }
+        }
+    }
+
+    fn piece(&mut self, Piece { section, range }: &Piece) {
+        if let Some(name) = section.name.filter(|_| range.start == 0) {
+            self.put("\n");
+            self.spellings.push(self.text, name);
+            self.put(" {");
+        }
+        let layout = Layout::Indented(section.name.is_some().into());
+        for rows in section.rows[range.clone()].chunk_by(|a, b| a[0] == b[0]) {
+            let subject = rows[0][0];
+            match self.forms[subject as usize] {
+                Form::Nested | Form::Cell => continue,
+                Form::Root => {
+                    self.gap(layout);
+                    self.put("[]");
+                }
+                Form::Named => {
+                    self.gap(layout);
+                    self.spellings.push(self.text, subject);
+                }
+            }
+            self.put(" ");
+            _ = self.properties(rows, layout.deeper());
+            self.put(" .\n");
+        }
+        if section.name.is_some() && range.end == section.rows.len() {
+            self.put("}\n");
+        }
+    }
+
+    fn properties(&mut self, rows: &[[Node; 3]], layout: Layout) -> Result<(), TooLong> {
+        let mut previous = None;
+        for &[_, predicate, object] in rows {
+            if previous == Some(predicate) {
+                self.put(" ,");
+                self.gap(layout.deeper());
+                self.object(object, layout.deeper())?;
+                continue;
+            }
+            if previous.replace(predicate).is_some() {
+                self.put(" ;");
+                self.gap(layout);
+            }
+            match predicate {
+                TYPE => self.put("a"),
+                _ => self.spellings.push(self.text, predicate),
+            }
+            self.put(" ");
+            self.object(object, layout)?;
+        }
+        Ok(())
+    }
+
+    fn object(&mut self, node: Node, layout: Layout) -> Result<(), TooLong> {
+        let start = self.text.len();
+        match (self.forms[node as usize], layout) {
+            _ if node == NIL => self.put("()"),
+            (Form::Named | Form::Root, _) => self.spellings.push(self.text, node),
+            (_, Layout::Flat(_)) => self.brackets(node, layout)?,
+            (_, Layout::Indented(_)) => {
+                if self.brackets(node, Layout::Flat(start + SHORT)).is_err() {
+                    self.text.truncate(start);
+                    self.brackets(node, layout)?;
+                }
+            }
+        }
+        match layout {
+            Layout::Flat(end) if self.text.len() > end => Err(TooLong),
+            _ => Ok(()),
+        }
+    }
+
+    fn brackets(&mut self, node: Node, layout: Layout) -> Result<(), TooLong> {
+        let mut rows = rows_about(self.rows, node);
+        if self.forms[node as usize] == Form::Cell {
+            self.put("(");
+            while let Some([member, rest]) = as_cell(rows) {
+                self.gap(layout.deeper());
+                self.object(member, layout.deeper())?;
+                rows = if rest == NIL { &[] } else { rows_about(self.rows, rest) };
+            }
+            self.gap(layout);
+            self.put(")");
+        } else if rows.is_empty() {
+            self.put("[]");
+        } else {
+            self.put("[");
+            self.gap(layout.deeper());
+            self.properties(rows, layout.deeper())?;
+            self.gap(layout);
+            self.put("]");
+        }
+        Ok(())
+    }
 }
