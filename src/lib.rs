@@ -16,8 +16,8 @@ pub use rdfhom_exchange as exchange;
 pub use rdfhom_input::{Encoding, Input, InputError, Position};
 pub use rdfhom_query::{Form, QueryError, Row};
 pub use rdfhom_rdf::{
-    Datatypes, GeneralizedTriple, Graph, Prefixes, ReadOptions, ReadReport, Regime, Syntax,
-    UnknownDatatype, UnknownRegime, WriteError,
+    Datatypes, GeneralizedTriple, Graph, Graphs, Prefixes, ReadOptions, ReadReport, Regime, Syntax,
+    UnknownDatatype, UnknownGraphs, UnknownRegime, WriteError,
 };
 pub use rdfhom_reasoner::{
     Answer, Answers, Clash, ClashKind, Consistency, ConvertError, Difference, Document, Entailment,

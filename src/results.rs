@@ -82,8 +82,10 @@ impl ResultsFormat {
             RefCell::new(output),
             Vec::from_iter(answer.query().variables().into_iter().map(Variable::new_unchecked)),
         );
-        let mut serializer =
-            serializer.serialize_solutions_to_writer(Shared(&output), variables.clone())?;
+        let mut serializer = serializer.serialize_solutions_to_writer(
+            Shared { output: &output, is_xml: self == Self::Xml },
+            variables.clone(),
+        )?;
         let write = |row: Row| {
             if self == Self::Tsv && row.iter().flatten().all(|text| is_plain(text)) {
                 return write_plain_tsv(row, &mut *output.borrow_mut());
@@ -122,13 +124,21 @@ impl ResultsFormat {
     }
 }
 
-/// Whether a spreadsheet would run the literal. A negative number is just that.
+/// Whether a spreadsheet would run the literal. A negative number or year is just that.
 fn is_formula(literal: LiteralText) -> bool {
     let lexical = literal.lexical();
-    let is_number = literal.written_datatype().is_some()
-        && Datatypes::ALL.accepts(oxrdf::vocab::xsd::DOUBLE.as_str(), &lexical) == Some(true);
+    let is_number = literal.written_datatype().is_some_and(|datatype| {
+        let accepts = |datatype: &str| Datatypes::ALL.accepts(datatype, &lexical) == Some(true);
+        accepts(oxrdf::vocab::xsd::DOUBLE.as_str())
+            || is_temporal_datatype(datatype) && accepts(datatype)
+    });
     (lexical.trim_start().starts_with(['=', '+', '-', '@']) || lexical.starts_with(['\t', '\r']))
         && !is_number
+}
+
+fn is_temporal_datatype(iri: &str) -> bool {
+    let name = iri.strip_prefix(rdfhom_rdf::vocab::XSD).unwrap_or_default();
+    name.starts_with("date") || name.starts_with('g') || name.ends_with("uration")
 }
 
 /// Whether TSV spells the term as N-Triples does.
@@ -151,14 +161,24 @@ fn write_plain_tsv(row: Row, output: &mut impl Write) -> io::Result<()> {
 }
 
 /// Lets the serializer and the plain path take turns at one output.
-struct Shared<'a, W>(&'a RefCell<W>);
+struct Shared<'a, W> {
+    output: &'a RefCell<W>,
+    is_xml: bool,
+}
 
 impl<W: Write> Write for Shared<'_, W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.borrow_mut().write(bytes)
+        let mut output = self.output.borrow_mut();
+        // An XML parser would turn a raw carriage return, which only a literal has, into a line feed.
+        let raw = if self.is_xml { bytes.iter().position(|&byte| byte == b'\r') } else { None };
+        match raw {
+            Some(0) => output.write_all(b"&#13;").map(|()| 1),
+            Some(length) => output.write(&bytes[..length]),
+            None => output.write(bytes),
+        }
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.0.borrow_mut().flush()
+        self.output.borrow_mut().flush()
     }
 }

@@ -3,9 +3,9 @@
 use std::sync::{Arc, OnceLock};
 
 use rdfhom_engine::materialization::Relation;
-use rdfhom_engine::{Budget, Equalities, Node, NodeMap, RowFilter, Table, Unknown};
+use rdfhom_engine::{Budget, Equalities, Node, NodeMap, Row, RowFilter, Table, Unknown};
 use rdfhom_rdf::owl::Trivial;
-use rdfhom_rdf::{Dictionary, Kind, Prefixes, Values};
+use rdfhom_rdf::{Dictionary, Kind, NamedGraphs, Prefixes, Values};
 
 /// What a [`Closure`] is made of.
 #[derive(Clone, Debug)]
@@ -37,8 +37,22 @@ pub struct Closure {
     pub(crate) parts: Parts,
     /// If the triples that queries must not see have been taken out, the illegal ones among them.
     pub(crate) illegal: Option<Arc<Table>>,
-    same: Arc<OnceLock<Table>>,
+    /// Whether queries see the triples that are not legal RDF too.
+    pub(crate) is_generalized: bool,
+    cache: Arc<Cache>,
+    /// What the named graphs state, as a closure whose rows have the graph as a fourth column.
+    pub(crate) named: Option<Arc<Closure>>,
+    /// If this is such a closure, the names of the graphs that state nothing.
+    empty_graphs: Vec<Node>,
     pub(crate) budget: Budget,
+}
+
+/// What is worked out when a query first needs it.
+#[derive(Debug, Default)]
+struct Cache {
+    same: OnceLock<Table>,
+    respellings: OnceLock<Table>,
+    graph_names: OnceLock<Vec<Node>>,
 }
 
 /// What a term must be to stand in some place, from the laxest to the strictest.
@@ -64,8 +78,17 @@ impl Role {
 
 impl Closure {
     /// A closure that costs nothing to make, and passes over hidden triples as it meets them.
-    pub fn new(parts: Parts) -> Self {
-        Self { parts, illegal: None, same: Arc::default(), budget: Budget::UNLIMITED }
+    pub fn new(mut parts: Parts) -> Self {
+        parts.terms.share();
+        Self {
+            parts,
+            illegal: None,
+            is_generalized: false,
+            cache: Arc::default(),
+            named: None,
+            empty_graphs: Vec::new(),
+            budget: Budget::UNLIMITED,
+        }
     }
 
     /// A closure that is one table of just the visible triples, on which queries are quicker.
@@ -93,6 +116,51 @@ impl Closure {
         closure.parts.triples = triples.into();
         closure.illegal = Some(Arc::new(Table::from_cells(3, illegal)));
         closure
+    }
+
+    /// The closure as conceptual graphs see it, with the triples that are not legal RDF.
+    pub(crate) fn generalized(&self) -> Self {
+        Self { is_generalized: true, ..self.clone() }
+    }
+
+    /// Lets `GRAPH` see `graphs`, which are over the terms of this closure, or just those that are
+    /// `chosen` by their IRIs.
+    #[must_use]
+    pub fn with_named_graphs(mut self, graphs: &NamedGraphs, chosen: Option<&[String]>) -> Self {
+        let graphs = match chosen {
+            Some(iris) => {
+                let names = Vec::from_iter(iris.iter().map(|iri| self.parts.terms.intern_iri(iri)));
+                graphs.only(&names)
+            }
+            None => graphs.clone(),
+        };
+        let terms = self.terms().clone();
+        let objects: Vec<Node> = graphs.quads().rows().map(|quad| quad[2]).collect();
+        self.parts.values.interpret(&terms, &terms.used_in(&objects));
+        let triple_terms = terms.triple_terms().map(|(node, [s, p, o])| [node, s, p, o]);
+        let mut named = Self::new(Parts {
+            triples: graphs.quads().clone(),
+            triple_terms: Table::from_rows(triple_terms.collect()).into(),
+            equalities: Equalities::default(),
+            invented: NodeMap::default(),
+            trivial: None,
+            ..self.parts.clone()
+        });
+        named.empty_graphs = graphs.declared().to_vec();
+        if named.spellings().is_empty() {
+            named.illegal = Some(Arc::new(Table::new(4)));
+        }
+        Self { named: Some(Arc::new(named)), cache: Arc::default(), ..self }
+    }
+
+    /// The names of the named graphs, ascending.
+    pub(crate) fn graph_names(&self) -> &[Node] {
+        let Some(named) = &self.named else { return &[] };
+        named.cache.graph_names.get_or_init(|| {
+            let mut names: Vec<Node> = named.parts.triples.rows().map(|quad| quad[3]).collect();
+            names.extend(&named.empty_graphs);
+            Table::from_cells(1, names).into_cells()
+        })
     }
 
     /// Makes queries give up once `budget` is spent.
@@ -176,69 +244,40 @@ impl Closure {
     fn repeats(&self, row: &[Node], holds: impl Fn(&[Node]) -> bool) -> bool {
         let is_alone = |node| self.parts.equalities.is_alone(node);
         let mut others = self.spellings().class(row[2]).skip(1);
-        others.any(|other| (other < row[2] || !is_alone(other)) && holds(&[row[0], row[1], other]))
+        let holds_with = |object| {
+            let mut respelled = Row::from_slice(row);
+            respelled[2] = object;
+            holds(&respelled)
+        };
+        others.any(|other| (other < row[2] || !is_alone(other)) && holds_with(other))
             && is_alone(row[2])
     }
 
     fn is_visible(&self, row: &[Node]) -> bool {
-        self.illegal.is_some() || Visible { closure: self, generalized: false }.admits(row)
+        self.illegal.is_some() || self.admits(row)
     }
 
-    /// The terms that a constant of a query, in N-Triples, matches.
-    pub(crate) fn matching(&self, text: &str) -> Vec<Node> {
-        let spelling = self.parts.values.spelling_of(self.terms(), text);
-        let found = spelling.or_else(|| self.terms().get(text));
-        found.map_or_else(Vec::new, |node| self.spellings().class(node).collect())
+    /// A term that means what `text` does in N-Triples.
+    pub(crate) fn find(&self, text: &str) -> Option<Node> {
+        self.parts.values.spelling_of(self.terms(), text).or_else(|| self.terms().get(text))
     }
 
-    /// The visible triples that have the terms of `filter`, with an object spelled in any way.
-    pub(crate) fn select(&self, filter: [Option<Node>; 3]) -> impl Iterator<Item = [Node; 3]> {
-        let representative = |node| self.parts.equalities.representative(node);
-        let [subject, predicate, object] = filter;
-        let mut objects: Vec<_> = match object {
-            Some(object) => {
-                self.spellings().class(object).map(|node| Some(representative(node))).collect()
+    /// The first spelling of each value that has several, paired with the representative of each.
+    pub(crate) fn respellings(&self) -> &Table {
+        self.cache.respellings.get_or_init(|| {
+            let mut pairs = Vec::new();
+            for (other, first) in self.spellings().merged() {
+                pairs.extend(
+                    [first, other].map(|node| [first, self.parts.equalities.representative(node)]),
+                );
             }
-            None => vec![None],
-        };
-        objects.sort_unstable();
-        objects.dedup();
-        let rows = objects.into_iter().flat_map(move |object| {
-            self.parts.triples.select(&[
-                subject.map(representative),
-                predicate.map(representative),
-                object,
-            ])
-        });
-        let names = move |node: Node, column: usize| {
-            let role = Role::OF_TRIPLE[column];
-            let asked = filter[column]
-                .map(|asked| if representative(asked) == node { asked } else { node });
-            let all = asked.is_none().then(|| self.names(node, role)).into_iter().flatten();
-            all.chain(asked.filter(|&name| role.allows(self.terms().kind(name))))
-        };
-        rows.filter(|row| self.is_visible(row))
-            .flat_map(move |row| {
-                let [s, p, o] = [row[0], row[1], row[2]];
-                names(s, 0).flat_map(move |s| {
-                    names(p, 1).flat_map(move |p| names(o, 2).map(move |o| [s, p, o]))
-                })
-            })
-            .filter(|&triple| self.says_something(triple, [true; 3]))
-    }
-
-    /// Whether the term, in N-Triples, is the subject or the object of a triple.
-    pub(crate) fn has_vertex(&self, text: &str) -> bool {
-        let filters = |node| [[Some(node), None, None], [None, None, Some(node)]];
-        self.matching(text)
-            .into_iter()
-            .flat_map(filters)
-            .any(|filter| self.select(filter).next().is_some())
+            Table::from_rows(pairs)
+        })
     }
 
     /// Each representative in use, paired with itself and with the other spellings of its value.
     pub(crate) fn same(&self) -> &Table {
-        self.same.get_or_init(|| {
+        self.cache.same.get_or_init(|| {
             let representative = |node| self.parts.equalities.representative(node);
             let mut pairs = Vec::new();
             for node in self.terms().used_in(&Vec::from_iter(self.rows().flatten().copied())) {
@@ -251,18 +290,11 @@ impl Closure {
     }
 }
 
-/// Hides trivial triples, repeated spellings and, unless it is `generalized`, the triples that are not legal RDF.
-#[derive(Debug)]
-pub(crate) struct Visible<'a> {
-    pub closure: &'a Closure,
-    pub generalized: bool,
-}
-
-impl RowFilter for Visible<'_> {
+/// Hides trivial triples, repeated spellings and, as a rule, the triples that are not legal RDF.
+impl RowFilter for Closure {
     fn admits(&self, row: &[Node]) -> bool {
-        let Self { closure, generalized } = *self;
-        (generalized || closure.is_legal(row))
-            && !closure.is_trivial(row)
-            && !closure.repeats(row, |other| closure.parts.triples.contains(other))
+        (self.is_generalized || self.is_legal(row))
+            && !self.is_trivial(row)
+            && !self.repeats(row, |other| self.parts.triples.contains(other))
     }
 }

@@ -1,23 +1,17 @@
-//! Evaluating SPARQL: conjunctive queries on the solver alone, and the rest through spareval.
+//! One run of a query, whose rows the caller pulls.
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use hashbrown::HashMap;
-use oxrdf::{BlankNode, NamedNode, Term};
-use rdfhom_engine::{Table, Unknown, Var};
+use rdfhom_engine::{Arg, Node, Pattern, Spent, Table, UNBOUND, Unknown};
 use rdfhom_rdf::{Dictionary, Graph};
-use spareval::{QueryEvaluationError, QueryEvaluator, QueryResults};
 use spargebra::Query;
-use spargebra::algebra::GraphPattern;
 
-use crate::algebra::{empty_path, walk};
-use crate::bgp::Bgp;
-use crate::dataset::Solver;
-use crate::sparql::pattern_mut;
+use crate::construct::Triples;
+use crate::context::{Context, FailingFilter};
+use crate::operators::{Place, Plan, Projection, Slice, Slots};
+use crate::planner::{Planner, Unsupported};
 use crate::{Closure, Sparql};
-
-const SOLVER: &str = "urn:rdfhom:solver";
 
 /// One answer: for each column a term in N-Triples, unless it is unbound.
 pub type Row<'a> = &'a [Option<&'a str>];
@@ -34,201 +28,213 @@ pub enum QueryError {
     Evaluation(String),
 }
 
-impl From<QueryEvaluationError> for QueryError {
-    fn from(error: QueryEvaluationError) -> Self {
-        match error {
-            QueryEvaluationError::Cancelled | QueryEvaluationError::Dataset(_) => {
-                Unknown::Timeout.into()
+impl QueryError {
+    #[doc(hidden)]
+    pub fn no_graph() -> Self {
+        Self::Evaluation("only CONSTRUCT and DESCRIBE make a graph".into())
+    }
+}
+
+struct Run<'a> {
+    context: Context<'a>,
+    plan: Plan<'a>,
+    output: Output<'a>,
+    /// The row of the plan, or nothing before it is opened.
+    solution: Option<Vec<Node>>,
+    is_exhausted: bool,
+    /// The answer that was pulled last.
+    answer: Vec<Node>,
+}
+
+enum Output<'a> {
+    Columns(Vec<Place>),
+    Triples(Box<Triples<'a>>),
+}
+
+impl<'a> Run<'a> {
+    fn new(query: &Query, closure: &'a Closure) -> Result<Self, Unsupported> {
+        let mut planner = Planner::new(closure, query.base_iri().cloned());
+        let (Query::Select { pattern, .. }
+        | Query::Construct { pattern, .. }
+        | Query::Describe { pattern, .. }
+        | Query::Ask { pattern, .. }) = query;
+        let mut plan = planner.plan(pattern)?;
+        let mut columns = Vec::new();
+        pattern.on_in_scope_variable(|variable| columns.push(planner.slot(variable)));
+        let output = match query {
+            Query::Select { .. } => Output::Columns(columns.into_iter().map(Place::Slot).collect()),
+            Query::Ask { .. } => {
+                plan.keep_only(&Slots::new());
+                plan = Slice::plan(plan, 0, 1);
+                Output::Columns(Vec::new())
             }
-            other => Self::Evaluation(other.to_string()),
+            Query::Construct { template, .. } => {
+                Output::Triples(Triples::construct(&mut planner, template).into())
+            }
+            Query::Describe { .. } => Output::Triples(Triples::describe(closure, columns).into()),
+        };
+        Ok(Self::start(planner.context, plan, output))
+    }
+
+    fn of_pattern(
+        closure: &'a Closure,
+        terms: &Dictionary,
+        pattern: &Pattern,
+        answer: &[Arg],
+    ) -> Self {
+        let mut context = Planner::new(closure, None).context;
+        context.substituted = vec![UNBOUND; pattern.variables()];
+        let place = |&arg: &Arg| match arg {
+            Arg::Var(var) => Place::Slot(var as usize),
+            Arg::Node(node) => Place::Node(context.terms.intern(terms.text(node))),
+        };
+        let output = Output::Columns(answer.iter().map(place).collect());
+        let vars = Table::from_cells(1, answer.iter().filter_map(|arg| arg.var()).collect());
+        let plan = Projection::plan(closure, closure.adopt(terms, pattern), vars.into_cells());
+        Self::start(context, plan, output)
+    }
+
+    fn start(context: Context<'a>, plan: Plan<'a>, output: Output<'a>) -> Self {
+        Self { context, plan, output, solution: None, is_exhausted: false, answer: Vec::new() }
+    }
+
+    fn advance(&mut self) -> Result<bool, Spent> {
+        let context = &mut self.context;
+        let solution = match &mut self.solution {
+            Some(solution) => solution,
+            unopened => {
+                context.terms.closure.budget.check()?;
+                let solution = unopened.insert(vec![UNBOUND; context.substituted.len()]);
+                self.plan.operator.open(context, solution)?;
+                solution
+            }
+        };
+        self.answer.clear();
+        loop {
+            context.meter.tick(1)?;
+            if let Output::Triples(triples) = &mut self.output
+                && let Some(triple) = triples.next(context)?
+            {
+                self.answer.extend(triple);
+                return Ok(true);
+            }
+            if !self.plan.operator.next(context, solution)? {
+                return Ok(false);
+            }
+            match &mut self.output {
+                Output::Triples(triples) => triples.add(context, solution),
+                Output::Columns(columns) => {
+                    self.answer.extend(columns.iter().map(|place| place.read(solution)));
+                    return Ok(true);
+                }
+            }
         }
     }
 }
 
-/// A query that only selects from one basic graph pattern.
-struct Conjunctive {
-    bgp: Bgp,
-    columns: Vec<Option<Var>>,
-    distinct: bool,
-    offset: usize,
-    limit: usize,
+self_cell::self_cell!(
+    struct OwnedRun {
+        owner: Arc<Closure>,
+        #[not_covariant]
+        dependent: Run,
+    }
+);
+
+/// A query that is being evaluated. It does its work as its rows are pulled, on the caller's thread.
+pub struct Evaluation(OwnedRun);
+
+impl std::fmt::Debug for Evaluation {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Evaluation").finish_non_exhaustive()
+    }
 }
 
-impl Conjunctive {
-    fn new(query: &Query) -> Option<Self> {
-        let (Query::Select { pattern, .. } | Query::Ask { pattern, .. }) = query else {
-            return None;
-        };
-        let (mut pattern, mut offset, mut limit, mut distinct) = (pattern, 0, usize::MAX, false);
-        if let GraphPattern::Slice { inner, start, length } = pattern {
-            (pattern, offset, limit) = (inner, *start, length.unwrap_or(usize::MAX));
-        }
-        if let GraphPattern::Distinct { inner } | GraphPattern::Reduced { inner } = pattern {
-            (pattern, distinct) = (inner, true);
-        }
-        let (pattern, variables) = if let GraphPattern::Project { inner, variables } = pattern {
-            (&**inner, &**variables)
-        } else {
-            (pattern, &[][..])
-        };
-        let GraphPattern::Bgp { patterns } = pattern else { return None };
-        let bgp = Bgp::new(patterns);
-        let columns = variables
-            .iter()
-            .filter(|_| matches!(query, Query::Select { .. }))
-            .map(|variable| bgp.var(&variable.clone().into()))
-            .collect();
-        Some(Self {
-            bgp,
-            columns,
-            distinct: distinct || (matches!(query, Query::Ask { .. }) && offset == 0),
-            offset,
-            limit,
+impl Evaluation {
+    /// The distinct images of `answer` under the projections of a conceptual graph, which is a
+    /// `pattern` over `terms`. A node that a rule invented is never an answer.
+    pub fn of_pattern(
+        closure: &Closure,
+        terms: &Dictionary,
+        pattern: &Pattern,
+        answer: &[Arg],
+    ) -> Self {
+        let closure = Arc::new(closure.generalized());
+        Self(OwnedRun::new(closure, |closure| Run::of_pattern(closure, terms, pattern, answer)))
+    }
+
+    /// Shows `visit` the next row, if there is one. A yes is one row with no columns, and each
+    /// triple of a graph is a row of three.
+    pub fn next_with<T>(&mut self, visit: impl FnOnce(Row) -> T) -> Result<Option<T>, QueryError> {
+        self.0.with_dependent_mut(|_, run| {
+            if std::mem::replace(&mut run.is_exhausted, true)
+                || !run.advance().map_err(Unknown::from)?
+            {
+                return Ok(None);
+            }
+            run.is_exhausted = false;
+            let terms = run.context.terms.dictionary();
+            let text = |&node: &Node| (node != UNBOUND).then(|| terms.text(node));
+            let row: smallvec::SmallVec<[_; 8]> = run.answer.iter().map(text).collect();
+            Ok(Some(visit(&row)))
         })
     }
 
-    fn run(
-        &self,
-        closure: &Closure,
+    /// Shows `visit` each further row until it breaks.
+    pub fn for_each_row(
+        &mut self,
         visit: &mut dyn FnMut(Row) -> ControlFlow<()>,
-    ) -> Result<(), Unknown> {
-        let answer = if self.distinct {
-            self.columns.iter().flatten().copied().collect()
-        } else {
-            self.bgp.all()
-        };
-        let (mut row, mut seen, end) =
-            (vec![None; self.columns.len()], 0, self.offset.saturating_add(self.limit));
-        if self.limit == 0 {
-            return Ok(());
+    ) -> Result<(), QueryError> {
+        while self.next_with(&mut *visit)?.is_some_and(|flow| flow.is_continue()) {}
+        Ok(())
+    }
+
+    /// The next `limit` triples of a `CONSTRUCT` or `DESCRIBE` query.
+    pub fn graph(&mut self, limit: usize) -> Result<Graph, QueryError> {
+        if self.0.with_dependent(|_, run| matches!(run.output, Output::Columns(_))) {
+            return Err(QueryError::no_graph());
         }
-        Ok(closure.for_each_match(&self.bgp.terms, &self.bgp.pattern, &answer, |images| {
-            seen += 1;
-            if seen > self.offset {
-                for (cell, var) in row.iter_mut().zip(&self.columns) {
-                    *cell = var.map(|var| closure.terms().text(images[var as usize]));
-                }
-                visit(&row)?;
+        let mut terms = Dictionary::default();
+        let mut cells = Vec::new();
+        while cells.len() / 3 < limit {
+            let add =
+                |row: Row| cells.extend(row.iter().flatten().map(|text| terms.intern_text(text)));
+            if self.next_with(add)?.is_none() {
+                break;
             }
-            if seen == end { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-        })?)
+        }
+        let prefixes = self.0.borrow_owner().parts.prefixes.clone();
+        Ok(Graph::from_parts(terms, Table::from_cells(3, cells), prefixes))
+    }
+
+    /// Fails if the rules were stopped before their fixpoint, so that rows may be missing.
+    pub fn finished(&self) -> Result<(), Unknown> {
+        self.0.borrow_owner().finished()
+    }
+
+    /// The filters that have been a type error on every row so far.
+    pub fn failing_filters(&self) -> Vec<FailingFilter> {
+        self.0.with_dependent(|_, run| run.context.failing_filters())
     }
 }
 
 impl Sparql {
-    /// Shows `visit` each row until it breaks. A yes is one row with no columns, and a graph has three.
+    /// Plans the query on `closure`.
+    pub fn evaluate(&self, closure: &Arc<Closure>) -> Result<Evaluation, QueryError> {
+        if !self.is_conjunctive() {
+            closure.finished()?;
+        }
+        let run = self.with_algebra(|query| {
+            OwnedRun::try_new(closure.clone(), |closure| Run::new(query, closure))
+        });
+        run.map(Evaluation).map_err(|Unsupported(message)| QueryError::Evaluation(message))
+    }
+
+    /// Shows `visit` each row until it breaks.
     pub fn for_each_row(
         &self,
         closure: &Arc<Closure>,
         visit: &mut dyn FnMut(Row) -> ControlFlow<()>,
     ) -> Result<(), QueryError> {
-        if let Some(conjunctive) = Conjunctive::new(&self.query) {
-            return Ok(conjunctive.run(closure, visit)?);
-        }
-        // With OPTIONAL, MINUS or an aggregate, an answer from part of the closure could be wrong.
-        closure.finished()?;
-        let query = self.with_solver(closure);
-        let evaluator = QueryEvaluator::new()
-            .with_service_handler(NamedNode::new_unchecked(SOLVER), Solver(closure.clone()));
-        let rows: Box<dyn Iterator<Item = Result<Vec<Option<Term>>, _>>> =
-            match evaluator.prepare(&query).execute(&**closure)? {
-                QueryResults::Boolean(holds) => Box::new(holds.then(|| Ok(Vec::new())).into_iter()),
-                QueryResults::Solutions(solutions) => {
-                    Box::new(solutions.map(|solution| Ok(solution?.values().to_vec())))
-                }
-                QueryResults::Graph(triples) => Box::new(triples.map(|t| {
-                    t.map(|t| [t.subject.into(), t.predicate.into(), t.object].map(Some).into())
-                })),
-            };
-        let mut labels = Labels { terms: closure.terms(), made: HashMap::new() };
-        let columns = self.variables().len();
-        for row in rows {
-            closure.budget.check().map_err(Unknown::from)?;
-            let mut texts: Vec<Option<String>> = row?
-                .into_iter()
-                .map(|term| term.map(|term| labels.relabel(term).to_string()))
-                .collect();
-            texts.resize(texts.len().max(columns), None);
-            if visit(&texts.iter().map(Option::as_deref).collect::<Vec<_>>()).is_break() {
-                break;
-            }
-        }
-        Ok(())
-    }
-
-    /// The first `limit` triples of a `CONSTRUCT` or `DESCRIBE` query.
-    pub fn graph(&self, closure: &Arc<Closure>, limit: usize) -> Result<Graph, QueryError> {
-        let (mut terms, mut cells) = (Dictionary::default(), Vec::new());
-        self.for_each_row(closure, &mut |row| {
-            if cells.len() / 3 == limit {
-                return ControlFlow::Break(());
-            }
-            cells.extend(
-                row.iter().flatten().filter(|_| row.len() == 3).map(|text| terms.intern_text(text)),
-            );
-            ControlFlow::Continue(())
-        })?;
-        Ok(Graph::from_parts(terms, Table::from_cells(3, cells), closure.parts.prefixes.clone()))
-    }
-
-    /// The query, with the solver put on each join that is evaluated once.
-    fn with_solver(&self, closure: &Closure) -> Query {
-        let mut query = self.query.clone();
-        // The parser ties the steps of a path to their neighbours through blank nodes.
-        let mut tied = Vec::new();
-        walk(pattern_mut(&mut query), true, &mut |pattern, _| {
-            if let GraphPattern::Path { subject, object, .. } = pattern {
-                tied.extend(
-                    [subject.clone(), object.clone()]
-                        .into_iter()
-                        .filter(|term| matches!(term, spargebra::term::TermPattern::BlankNode(_))),
-                );
-            }
-        });
-        walk(pattern_mut(&mut query), true, &mut |pattern, once| {
-            if let Some(solutions) = empty_path(pattern, |term| closure.has_vertex(term)) {
-                *pattern = solutions;
-            }
-            let GraphPattern::Bgp { patterns } = pattern else { return };
-            let bgp = Bgp::new(patterns);
-            let pays = once && patterns.len() > 1;
-            if pays && !self.names_graphs && tied.iter().all(|blank| bgp.var(blank).is_none()) {
-                *pattern = GraphPattern::Service {
-                    name: NamedNode::new_unchecked(SOLVER).into(),
-                    inner: Box::new(std::mem::take(pattern)),
-                    silent: false,
-                };
-            }
-        });
-        query
-    }
-}
-
-/// Gives the blank nodes that a query makes labels that are the same in every run.
-struct Labels<'a> {
-    terms: &'a Dictionary,
-    made: HashMap<BlankNode, usize>,
-}
-
-impl Labels<'_> {
-    fn relabel(&mut self, term: Term) -> Term {
-        match term {
-            Term::BlankNode(blank) if self.terms.get(&blank.to_string()).is_none() => {
-                let next = self.made.len() + 1;
-                let mut label = format!("made{}", self.made.entry(blank).or_insert(next));
-                while self.terms.get(&format!("_:{label}")).is_some() {
-                    label.push('_');
-                }
-                BlankNode::new_unchecked(label).into()
-            }
-            Term::Triple(triple) => {
-                let subject = self
-                    .relabel(triple.subject.clone().into())
-                    .try_into()
-                    .unwrap_or(triple.subject);
-                oxrdf::Triple::new(subject, triple.predicate, self.relabel(triple.object)).into()
-            }
-            other => other,
-        }
+        self.evaluate(closure)?.for_each_row(visit)
     }
 }

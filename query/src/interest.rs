@@ -39,12 +39,16 @@ impl Interest {
 
     /// Adds a query in SPARQL.
     pub fn add_sparql(&mut self, sparql: &Sparql) {
+        sparql.with_copy(|mut query| self.add_query(&mut query));
+    }
+
+    fn add_query(&mut self, query: &mut Query) {
         let constant = |term: &TermPattern| {
             matches!(term, TermPattern::NamedNode(_) | TermPattern::Literal(_))
                 .then(|| term.to_string())
         };
-        self.patterns.extend(matches!(sparql.query, Query::Describe { .. }).then(Default::default));
-        walk(pattern_mut(&mut sparql.query.clone()), true, &mut |pattern, _| match pattern {
+        self.patterns.extend(matches!(query, Query::Describe { .. }).then(Default::default));
+        walk(pattern_mut(query), &mut |pattern| match pattern {
             GraphPattern::Bgp { patterns } => self.patterns.extend(patterns.iter().map(|triple| {
                 [&triple.subject, &triple.predicate.clone().into(), &triple.object].map(constant)
             })),
@@ -74,6 +78,11 @@ impl Interest {
             }
             _ => {}
         });
+    }
+
+    /// The constants of the patterns, in N-Triples.
+    pub fn constants(&self) -> impl Iterator<Item = &str> {
+        self.patterns.iter().flatten().flatten().map(String::as_str)
     }
 
     /// The patterns over `terms`. A literal counts as a variable, since others may spell its value.

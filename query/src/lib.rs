@@ -1,27 +1,30 @@
-//! Answering queries over a closure.
+//! Answering SPARQL over a closure.
+//!
+//! A query is parsed by spargebra, planned as a tree of operators, and evaluated on node numbers as
+//! the caller pulls its rows. Each basic graph pattern goes to the solver.
 
 mod algebra;
-mod bgp;
 mod closure;
-mod dataset;
+mod construct;
+mod context;
 mod evaluate;
+mod expression;
 mod interest;
 mod matching;
+mod nearest;
+mod operators;
+mod planner;
 mod rename;
+mod row_set;
 mod sparql;
+mod syntax;
 mod witness;
 
 pub use self::closure::{Closure, Parts};
-pub use self::evaluate::{QueryError, Row};
+pub use self::context::FailingFilter;
+pub use self::evaluate::{Evaluation, QueryError, Row};
 pub use self::interest::Interest;
+pub use self::nearest::nearest;
 pub use self::sparql::{Form, Sparql};
+pub use self::syntax::borrowed_prefixes;
 pub use self::witness::Witness;
-
-/// Among `known` IRIs, the one that `iri` is likeliest to be a slip for.
-pub fn nearest<'a>(iri: &str, known: impl Iterator<Item = &'a str>) -> Option<&'a str> {
-    let local = |iri: &str| iri.rsplit(['#', '/', ':']).next().unwrap_or(iri).to_lowercase();
-    let wanted = local(iri);
-    known.min_by_key(|&other| {
-        (strsim::osa_distance(&wanted, &local(other)), iri.len().abs_diff(other.len()), other)
-    })
-}

@@ -15,17 +15,15 @@ impl Sparql {
     /// The text of the query in which each constant is replaced by its `image`. It fails with a
     /// constant whose image cannot stand in its place.
     pub fn renamed(&self, image: &dyn Fn(&Term) -> Term) -> Result<String, Term> {
-        let (mut query, renamer) = (
-            self.query.clone(),
-            Renamer { image, failed: RefCell::new(None), blanks: RefCell::default() },
-        );
-        walk_all(
-            pattern_mut(&mut query),
-            true,
-            &mut |pattern, _| renamer.pattern(pattern),
-            &mut |expression| renamer.expression(expression),
-        );
-        let text = query.to_string();
+        let renamer = Renamer { image, failed: RefCell::new(None), blanks: RefCell::default() };
+        let text = self.with_copy(|mut query| {
+            walk_all(
+                pattern_mut(&mut query),
+                &mut |pattern| renamer.pattern(pattern),
+                &mut |expression| renamer.expression(expression),
+            );
+            query.to_string()
+        });
         // Every IRI is absolute by now, so only the function IRI still needs the base.
         let bare = text
             .strip_prefix("BASE ")

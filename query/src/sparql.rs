@@ -1,12 +1,15 @@
-//! Parsing SPARQL, and what a query looks like.
+//! A parsed SPARQL query, and what it looks like.
 
-use rdfhom_input::{InputError, Position};
+use std::sync::Arc;
+
+use rdfhom_input::{InputError, with_large_stack};
 use rdfhom_rdf::{Prefixes, query_limits};
-use spargebra::algebra::GraphPattern;
+use spargebra::algebra::{GraphPattern, QueryDataset};
 use spargebra::term::{NamedNodePattern, TermPattern};
 use spargebra::{Query, SparqlParser};
 
 use crate::algebra::{path_iris, walk};
+use crate::syntax::{borrowed_prefixes, lower_booleans, syntax_error};
 
 /// What kind of answer a query has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,14 +22,35 @@ pub enum Form {
     Graph,
 }
 
-/// A SPARQL query.
+/// A SPARQL query. A copy is cheap.
 #[derive(Clone, Debug)]
 pub struct Sparql {
-    pub(crate) query: Query,
+    algebra: Arc<Algebra>,
+    variables: Vec<String>,
     /// The predicates and classes that it names.
     pub names: Vec<String>,
-    /// Whether it has `FROM` or `GRAPH`, though all graphs are merged.
+    /// The prefixes that it uses and does not declare.
+    pub borrowed_prefixes: Vec<String>,
+    /// Whether it has `GRAPH`.
     pub names_graphs: bool,
+    /// Whether it has a pattern that matches triples of any predicate, or typings of any class.
+    pub matches_anything: bool,
+    has_service: bool,
+}
+
+/// A long query is a deep tree, so whatever walks it or drops it needs a large stack.
+struct Algebra(Query);
+
+impl Drop for Algebra {
+    fn drop(&mut self) {
+        with_large_stack(|| drop(std::mem::take(pattern_mut(&mut self.0))));
+    }
+}
+
+impl std::fmt::Debug for Algebra {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        with_large_stack(|| write!(f, "{}", self.0))
+    }
 }
 
 pub(crate) fn pattern_mut(query: &mut Query) -> &mut GraphPattern {
@@ -53,56 +77,89 @@ impl Sparql {
         let parser = parser.map_err(|error| {
             InputError::new(input, None, format!("the base is no IRI: {error}"))
         })?;
-        let mut query = parser
-            .parse_query(text)
-            .map_err(|error| syntax_error(input, text, &error.to_string()))?;
+        let parsed = with_large_stack(|| {
+            parser.parse_query(&lower_booleans(text)).map(|mut query| {
+                order_columns(&mut query, text);
+                Self::new(query)
+            })
+        });
+        let sparql = parsed.map_err(|error| syntax_error(input, text, &error.to_string()))?;
+        if sparql.has_service {
+            let mut words = query_limits::words(text);
+            let at = words.find(|(_, word)| word.eq_ignore_ascii_case("service"));
+            let message = "SERVICE is refused, for rdfhom never uses the network";
+            return Err(InputError::at(input, text, at.map_or(0, |(at, _)| at), message));
+        }
+        Ok(Self { borrowed_prefixes: borrowed_prefixes(text), ..sparql })
+    }
 
-        let (Query::Select { dataset, .. }
-        | Query::Construct { dataset, .. }
-        | Query::Describe { dataset, .. }
-        | Query::Ask { dataset, .. }) = &mut query;
-        let (mut names, mut names_graphs, mut has_service) =
-            (Vec::new(), dataset.take().is_some(), false);
-        walk(pattern_mut(&mut query), true, &mut |pattern, _| match pattern {
+    pub(crate) fn new(mut query: Query) -> Self {
+        let mut variables = Vec::new();
+        if let Query::Select { pattern, .. } = &query {
+            pattern.on_in_scope_variable(|variable| variables.push(variable.as_str().to_owned()));
+        }
+        let mut names = Vec::new();
+        let (mut names_graphs, mut matches_anything, mut has_service) = (false, false, false);
+        walk(pattern_mut(&mut query), &mut |pattern| match pattern {
             GraphPattern::Service { .. } => has_service = true,
             GraphPattern::Graph { .. } => names_graphs = true,
             GraphPattern::Path { path, .. } => {
-                names.extend(path_iris(path).into_iter().map(str::to_owned))
+                names.extend(path_iris(path).into_iter().map(str::to_owned));
             }
-            GraphPattern::Bgp { patterns } => names.extend(patterns.iter().filter_map(|triple| {
-                match (&triple.predicate, &triple.object) {
-                    (NamedNodePattern::NamedNode(iri), TermPattern::NamedNode(class))
-                        if *iri == oxrdf::vocab::rdf::TYPE =>
-                    {
-                        Some(class.as_str().to_owned())
-                    }
-                    (NamedNodePattern::NamedNode(iri), _) => Some(iri.as_str().to_owned()),
-                    _ => None,
+            GraphPattern::Bgp { patterns } => {
+                let is_open = |term: &TermPattern| {
+                    matches!(term, TermPattern::Variable(_) | TermPattern::BlankNode(_))
+                };
+                let mut all_are_open = !patterns.is_empty();
+                for triple in patterns {
+                    let name = match (&triple.predicate, &triple.object) {
+                        (NamedNodePattern::NamedNode(iri), TermPattern::NamedNode(class))
+                            if *iri == oxrdf::vocab::rdf::TYPE =>
+                        {
+                            Some(class.as_str())
+                        }
+                        (NamedNodePattern::NamedNode(iri), _) => Some(iri.as_str()),
+                        _ => None,
+                    };
+                    names.extend(name.map(str::to_owned));
+                    all_are_open &= is_open(&triple.subject)
+                        && name.is_none_or(|name| name.starts_with("http://www.w3.org/"));
                 }
-            })),
+                matches_anything |= all_are_open;
+            }
             _ => {}
         });
-        if has_service {
-            let at = text.to_ascii_uppercase().find("SERVICE").unwrap_or(0);
-            return Err(InputError::at(
-                input,
-                text,
-                at,
-                "SERVICE is refused, for rdfhom never uses the network",
-            ));
+        Self {
+            algebra: Arc::new(Algebra(query)),
+            variables,
+            names,
+            borrowed_prefixes: Vec::new(),
+            names_graphs,
+            matches_anything,
+            has_service,
         }
-        order_columns(&mut query, text);
-        Ok(Self { query, names, names_graphs })
     }
 
-    /// The parsed query.
-    pub fn algebra(&self) -> &Query {
-        &self.query
+    /// Shows `read` the algebra, on a stack that is large enough for any walk over it.
+    pub(crate) fn with_algebra<T>(&self, read: impl FnOnce(&Query) -> T) -> T {
+        with_large_stack(|| read(&self.algebra.0))
+    }
+
+    /// The same with a copy of the algebra.
+    pub(crate) fn with_copy<T>(&self, change: impl FnOnce(Query) -> T) -> T {
+        self.with_algebra(|query| change(query.clone()))
+    }
+
+    /// The graphs of its `FROM` and `FROM NAMED`, if it has either.
+    pub fn dataset(&self) -> Option<[Vec<&str>; 2]> {
+        let QueryDataset { default, named } = self.algebra.0.dataset()?;
+        let lists = [&default[..], named.as_deref().unwrap_or_default()];
+        Some(lists.map(|iris| iris.iter().map(|iri| iri.as_str()).collect()))
     }
 
     /// What kind of answer it has.
     pub fn form(&self) -> Form {
-        match self.query {
+        match self.algebra.0 {
             Query::Ask { .. } => Form::Boolean,
             Query::Select { .. } => Form::Rows,
             Query::Construct { .. } | Query::Describe { .. } => Form::Graph,
@@ -111,11 +168,26 @@ impl Sparql {
 
     /// The names of the columns.
     pub fn variables(&self) -> Vec<String> {
-        let mut variables = Vec::new();
-        if let Query::Select { pattern, .. } = &self.query {
-            pattern.on_in_scope_variable(|variable| variables.push(variable.as_str().to_owned()));
+        self.variables.clone()
+    }
+
+    /// Whether it only selects from one basic graph pattern. Its answers on part of a closure are
+    /// then answers on the whole, as need not be so with `OPTIONAL`, `MINUS` or an aggregate.
+    pub(crate) fn is_conjunctive(&self) -> bool {
+        let (Query::Select { pattern, .. } | Query::Ask { pattern, .. }) = &self.algebra.0 else {
+            return false;
+        };
+        let mut pattern = pattern;
+        while let GraphPattern::Slice { inner, .. }
+        | GraphPattern::Distinct { inner }
+        | GraphPattern::Reduced { inner } = pattern
+        {
+            pattern = inner;
         }
-        variables
+        if let GraphPattern::Project { inner, .. } = pattern {
+            pattern = inner;
+        }
+        matches!(pattern, GraphPattern::Bgp { .. })
     }
 }
 
@@ -146,42 +218,4 @@ fn order_columns(query: &mut Query, text: &str) {
         };
         variables.sort_by_cached_key(|variable| names().position(|name| name == variable.as_str()));
     }
-}
-
-/// spargebra tells the place of a fault only in its message, and lists every token that could follow.
-fn syntax_error(input: &str, text: &str, message: &str) -> InputError {
-    let placed = || {
-        let (place, cause) = message.strip_prefix("error at ")?.split_once(": ")?;
-        let (line, column) = place.split_once(':')?;
-        Some((Position { line: line.parse().ok()?, column: column.parse().ok()? }, cause))
-    };
-    let Some((position, cause)) = placed() else { return InputError::new(input, None, message) };
-    let line = text.lines().nth(position.line as usize - 1).unwrap_or_default();
-    let before: String = line.chars().take(position.column as usize).collect();
-    let near =
-        before.split_whitespace().next_back().map_or("the end".into(), |word| format!("{word:?}"));
-    // A failed check stands in the list of what was expected as a sentence. Classes of characters
-    // and the keywords that were tried last stand there too, and would mislead.
-    let expected = cause.trim_start_matches("expected ").trim_start_matches("one of ").split(", ");
-    let sentence = expected
-        .clone()
-        .find(|item| item.split(' ').count() > 2 && item.starts_with(char::is_alphabetic));
-    let has = |keywords: &[&str]| {
-        text.split(|c: char| !c.is_alphabetic())
-            .any(|word| keywords.iter().any(|keyword| keyword.eq_ignore_ascii_case(word)))
-    };
-    let cause = match sentence {
-        _ if cause.contains("Prefix not found") => "a prefix is not declared",
-        Some(sentence) => sentence,
-        None if has(&["select", "ask", "construct", "describe"]) => {
-            "this is not SPARQL; a term, a dot or a bracket may be missing"
-        }
-        None if has(&["insert", "delete", "load", "clear", "drop"]) => {
-            "SPARQL Update is not supported"
-        }
-        None => "a query begins with SELECT, ASK, CONSTRUCT or DESCRIBE, or in DLGP with ?",
-    };
-    let fault = InputError::new(input, Some(position), format!("near {near}: {cause}"));
-    let is_at_end = position >= Position::at(text, text.trim_end().len());
-    if is_at_end && query_limits::is_unclosed(text.as_bytes()) { fault.cut_off() } else { fault }
 }

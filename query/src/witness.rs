@@ -14,14 +14,17 @@ pub struct Witness {
     /// Each pattern in N-Triples with variables. If a match may leave it out, also the variable that
     /// is bound when it does not. The predicate may be a path.
     pub triples: Vec<([String; 3], Option<String>)>,
-    /// Whether a subquery, `MINUS` or `GRAPH` has patterns that are not among `triples`.
+    /// Whether a subquery or `MINUS` has patterns that are not among `triples`.
     pub is_partial: bool,
 }
 
 impl Sparql {
     /// The matches of the `WHERE` clause, before they are grouped, projected and sliced.
     pub fn witness(&self) -> Witness {
-        let mut query = self.query.clone();
+        self.with_copy(|query| self.witness_of(query))
+    }
+
+    fn witness_of(&self, mut query: Query) -> Witness {
         let mut pattern = &*pattern_mut(&mut query);
         // Rows can be compared with the matches afterwards, but a graph cannot.
         let slice = match pattern {
@@ -54,8 +57,7 @@ impl Sparql {
         | Query::Construct { base_iri, .. }
         | Query::Describe { base_iri, .. }
         | Query::Ask { base_iri, .. }) = query;
-        let query =
-            Self { query: Query::Select { dataset: None, pattern, base_iri }, ..self.clone() };
+        let query = Self::new(Query::Select { dataset: None, pattern, base_iri });
         Witness { query, triples: walk.triples, is_partial: walk.is_partial }
     }
 }
@@ -95,7 +97,10 @@ impl Walk {
             Join { left, right } => return self.both([left, right], [is_optional; 2]),
             LeftJoin { left, right, .. } => return self.both([left, right], [is_optional, true]),
             Union { left, right } => return self.both([left, right], [true; 2]),
-            Filter { inner, .. } | Extend { inner, .. } | OrderBy { inner, .. } => {
+            Filter { inner, .. }
+            | Extend { inner, .. }
+            | OrderBy { inner, .. }
+            | Graph { inner, .. } => {
                 return self.visit(inner, is_optional);
             }
             Minus { left, .. } => {

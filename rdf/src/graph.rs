@@ -4,12 +4,16 @@ use rayon::prelude::*;
 use rdfhom_engine::{Node, Table};
 
 use crate::rules::Rules;
-use crate::{BlankScope, Dictionary, GeneralizedTriple, Kind, Prefixes, Sources, vocab};
+use crate::{
+    BlankScope, Dictionary, GeneralizedTriple, Kind, NamedGraphs, Prefixes, Sources, vocab,
+};
 
 /// An RDF graph: a set of generalized triples over a dictionary of terms.
 ///
 /// It is the basic graph with one ternary relation type, so the solver works on it as it stands.
 /// A graph that was read from N3, DLGP or CoGXML also carries the rules of those files.
+///
+/// One that was read from a dataset is its default graph, and carries the named graphs too.
 #[derive(Clone, Debug)]
 pub struct Graph {
     #[doc(hidden)]
@@ -22,6 +26,8 @@ pub struct Graph {
     pub(crate) rules: Option<Box<Rules>>,
     #[doc(hidden)]
     pub sources: Sources,
+    #[doc(hidden)]
+    pub named: NamedGraphs,
 }
 
 impl Default for Graph {
@@ -94,7 +100,8 @@ impl Graph {
 #[doc(hidden)]
 impl Graph {
     pub fn from_parts(terms: Dictionary, triples: Table, prefixes: Prefixes) -> Self {
-        Self { terms, triples, prefixes, rules: None, sources: Sources::default() }
+        let (sources, named) = Default::default();
+        Self { terms, triples, prefixes, rules: None, sources, named }
     }
 
     pub fn rules(&self) -> Option<&Rules> {
@@ -111,9 +118,12 @@ impl Graph {
         }
     }
 
-    /// Adds all of `other`. A blank node is the one of the same label.
+    /// Adds all of `other`. A blank node is the one of the same label. The two must agree
+    /// on what a default graph is.
     pub fn absorb(&mut self, other: &Self) {
         let triples = other.export(&mut self.terms, &mut self.sources);
+        let named = other.export_named(&mut self.terms);
+        self.named.absorb(&named, &triples, |triple| self.triples.contains(triple));
         self.triples.merge(&triples);
         self.prefixes = self.prefixes.merged(&other.prefixes);
         if let Some(rules) = other.rules() {
@@ -141,7 +151,8 @@ impl Graph {
         let mut sources = Sources::default();
         sources.import(&self.sources, &self.triples, |triple| Some(renumber(triple)));
         let triples = Table::from_rows(self.rows().iter().copied().map(renumber).collect());
-        Self { terms, triples, sources, ..self }
+        let named = self.named.renumbered(|node| numbers[node as usize]);
+        Self { terms, triples, sources, named, ..self }
     }
 
     /// The triples as `terms` numbers them. Their inputs are added to `sources`.
@@ -154,6 +165,11 @@ impl Graph {
         let if_here = |triple: [Node; 3]| self.triples.contains(&triple).then(|| renumber(triple));
         sources.import(&self.sources, &self.triples, if_here);
         Table::from_rows(self.rows().iter().copied().map(renumber).collect())
+    }
+
+    /// The named graphs as `terms` numbers them.
+    pub fn export_named(&self, terms: &mut Dictionary) -> NamedGraphs {
+        self.named.renumbered(|node| terms.import(&self.terms, node))
     }
 
     pub fn into_parts(self) -> (Dictionary, Table, Prefixes) {
@@ -195,6 +211,7 @@ impl Graph {
             terms,
             triples: Table::from_cells(3, cells.collect()),
             sources: Sources::default(),
+            named: self.named.renumbered(|node| numbers[node as usize]),
             ..self
         }
     }
@@ -203,6 +220,9 @@ impl Graph {
     pub fn used_terms(&self) -> BitVec {
         let mut used = vec![false; self.terms.len()];
         self.rows().as_flattened().iter().for_each(|&node| used[node as usize] = true);
+        for node in self.named.cells() {
+            used[node as usize] = true;
+        }
         for (node, parts) in self.terms.triple_terms().rev() {
             if used[node as usize] {
                 parts.into_iter().for_each(|part| used[part as usize] = true);

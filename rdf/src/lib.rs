@@ -1,12 +1,14 @@
 //! RDF for rdfhom: input and output, datatypes, and the entailment regimes as data.
 
 mod axioms;
+mod dataset;
 mod datatype;
 mod dictionary;
 pub mod functions;
 mod given;
 mod graph;
 mod interner;
+mod named_graphs;
 pub mod owl;
 mod prefixes;
 mod read;
@@ -25,7 +27,9 @@ pub use datatype::{Datatypes, Region, Space, UnknownDatatype};
 pub use dictionary::Dictionary;
 pub use given::Given;
 pub use graph::Graph;
+pub use named_graphs::{Graphs, NamedGraphs, UnknownGraphs, triples_of};
 pub use prefixes::Prefixes;
+pub use read::limits::DEEPEST_TRIPLE_TERM;
 pub use read::{Batch, BlankScope, Loader, ReadOptions, ReadReport, for_each_batch, query_limits};
 pub use regime::{Regime, UnknownRegime};
 pub use sources::Sources;
@@ -34,4 +38,4 @@ pub use term::{
     GeneralizedTriple, Kind, LiteralText, parse_canonical, triple_term_parts, with_blank_prefix,
 };
 pub use values::Values;
-pub use write::{WriteError, push_line};
+pub use write::{WriteError, push_line, push_quad};

@@ -1,34 +1,58 @@
 use std::borrow::Cow;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rdfhom_input::xml::{is_name_char, is_name_start};
 
 use crate::{LiteralText, vocab};
 
 /// Short names for namespaces. Of two declarations of one name or one namespace, the first stays.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default)]
 pub struct Prefixes {
     namespaces: BTreeMap<String, String>,
     names: BTreeMap<String, String>,
+    /// The later declarations of a name, for another namespace.
+    shadowed: BTreeSet<(String, String)>,
 }
+
+impl PartialEq for Prefixes {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.namespaces, &self.names) == (&other.namespaces, &other.names)
+    }
+}
+
+impl Eq for Prefixes {}
 
 impl Prefixes {
     /// Declares a prefix, unless Turtle could not write it.
     pub fn insert(&mut self, name: &str, namespace: &str) {
         let is_name = name.is_empty() || name.starts_with(|c| c != '_' && is_name_start(c));
-        if is_name
-            && is_word(name)
-            && oxiri::Iri::parse(namespace).is_ok()
-            && self.get(name).is_none()
-        {
-            self.namespaces.insert(name.into(), namespace.into());
-            self.names.entry(namespace.into()).or_insert_with(|| name.into());
+        if !(is_name && is_word(name) && oxiri::Iri::parse(namespace).is_ok()) {
+            return;
+        }
+        match self.get(name) {
+            None => {
+                self.namespaces.insert(name.into(), namespace.into());
+                self.names.entry(namespace.into()).or_insert_with(|| name.into());
+            }
+            Some(first) if first != namespace => {
+                _ = self.shadowed.insert((name.into(), namespace.into()))
+            }
+            Some(_) => {}
         }
     }
 
     /// The namespace that `name` stands for.
     pub fn get(&self, name: &str) -> Option<&str> {
         self.namespaces.get(name).map(String::as_str)
+    }
+
+    /// The other namespaces for which `name` was declared later.
+    #[doc(hidden)]
+    pub fn shadowed(&self, name: &str) -> impl Iterator<Item = &str> {
+        self.shadowed
+            .iter()
+            .filter(move |(other, _)| other == name)
+            .map(|(_, namespace)| &**namespace)
     }
 
     /// The names and namespaces, by name.
@@ -42,6 +66,7 @@ impl Prefixes {
     pub fn merged(&self, other: &Prefixes) -> Self {
         let mut merged = self.clone();
         other.iter().for_each(|(name, namespace)| merged.insert(name, namespace));
+        merged.shadowed.extend(other.shadowed.iter().cloned());
         merged
     }
 

@@ -21,6 +21,11 @@ pub enum Syntax {
 }
 
 impl Syntax {
+    /// Whether it can hold named graphs.
+    pub fn has_graph_names(self) -> bool {
+        matches!(self, Self::NQuads | Self::TriG | Self::JsonLd)
+    }
+
     /// Whether each statement stands on a line of its own.
     #[doc(hidden)]
     pub fn is_line_based(self) -> bool {

@@ -2,8 +2,8 @@
 
 use rdfhom_engine::bg;
 use rdfhom_input::{DEFAULT_BASE, Input, InputError, xml};
-use rdfhom_query::Sparql;
-use rdfhom_rdf::ReadOptions;
+use rdfhom_query::{Sparql, borrowed_prefixes};
+use rdfhom_rdf::{Prefixes, ReadOptions};
 use rdfhom_translators::Remark;
 
 use crate::{Format, Knowledge, Query, Reader};
@@ -25,8 +25,14 @@ pub fn read_queries(
     let Some(format) = graph_format(&input) else {
         let base = options.base.as_deref().or(input.url()).unwrap_or(DEFAULT_BASE).to_owned();
         let text = input.into_text()?.replace("\r\n", "\n");
-        return Ok(vec![Query::from_sparql(&name, Sparql::parse(&name, &text, &base, &prefixes)?)]);
+        let sparql = Sparql::parse(&name, &text, &base, &prefixes)?;
+        remarks.extend(ambiguous_prefixes(&sparql.borrowed_prefixes, &data.prefixes()));
+        return Ok(vec![Query::from_sparql(&name, sparql)]);
     };
+    if format == Format::Dlgp {
+        let borrowed = borrowed_prefixes(&String::from_utf8_lossy(input.head()));
+        remarks.extend(ambiguous_prefixes(&borrowed, &data.prefixes()));
+    }
     let mut reader = Reader::new(options.clone()).with_vocabulary_of(data).for_queries(prefixes);
     reader.read(input, Some(format))?;
     let mut queries = Vec::new();
@@ -49,6 +55,16 @@ pub fn read_queries(
     } else {
         Ok(queries)
     }
+}
+
+/// A remark on each of `names` that the data binds in several ways.
+fn ambiguous_prefixes(names: &[String], prefixes: &Prefixes) -> Vec<Remark> {
+    let remark = |name: &String| {
+        let namespaces = prefixes.get(name).into_iter().chain(prefixes.shadowed(name));
+        let namespaces: Vec<String> = namespaces.map(str::to_owned).collect();
+        (namespaces.len() > 1).then(|| Remark::AmbiguousPrefix(name.clone(), namespaces))
+    };
+    names.iter().filter_map(remark).collect()
 }
 
 /// The format of a file of conceptual graphs, or `None` for SPARQL.

@@ -1,3 +1,4 @@
+use oxrdf::NamedNode;
 use rdfhom_engine::materialization::Allowance;
 use rdfhom_engine::{Budget, Node, Table, Unknown};
 use rdfhom_query::{Closure, Interest};
@@ -137,7 +138,8 @@ impl Reasoner {
         entail::check(self, graph.into()).unwrap_or_else(Consistency::Unknown)
     }
 
-    /// What each graph says that the other does not entail.
+    /// What each graph says that the other does not entail. Two that carry named graphs are
+    /// compared graph by graph.
     pub fn diff(
         &self,
         a: impl Into<Graph>,
@@ -153,7 +155,7 @@ impl Reasoner {
         a: impl Into<Graph>,
         b: impl Into<Graph>,
     ) -> Result<Difference, Unknown> {
-        entail::isomorphism_difference(&a.into(), &b.into(), self.budget)
+        Difference::up_to_isomorphism([&a.into(), &b.into()], self.budget)
     }
 
     /// An equivalent subgraph from which no triple can be left out. Under simple entailment it is the
@@ -174,7 +176,8 @@ impl Reasoner {
         options: &SaturateOptions,
     ) -> Result<Graph, ReasoningError> {
         let graph: Graph = graph.into();
-        let stated = options.inferred_only.then(|| graph.triples.clone());
+        let needs_stated = options.inferred_only || options.inferred_graph.is_some();
+        let stated = needs_stated.then(|| graph.triples.clone());
         let mut anonymous = Vec::new();
         if options.no_anonymous_types {
             anonymous.extend(
@@ -184,7 +187,12 @@ impl Reasoner {
         let model = self.model(graph, Goal::default())?;
         model.finished()?;
         let mut closure = model.into_graph()?;
-        stated.inspect(|stated| closure.triples.subtract(stated));
+        if let Some(stated) = &stated {
+            closure.triples.subtract(stated);
+        }
+        if options.inferred_only {
+            closure = closure.into_default_graph();
+        }
         if options.no_anonymous_types {
             let stated = Table::from_rows::<3>(anonymous);
             closure
@@ -193,6 +201,10 @@ impl Reasoner {
         }
         if !options.generalized {
             closure.retain_legal();
+        }
+        if let (Some(name), Some(stated)) = (&options.inferred_graph, stated) {
+            let kept = if options.inferred_only { Table::new(3) } else { stated };
+            move_to_graph(&mut closure, name, kept);
         }
         Ok(closure)
     }
@@ -217,6 +229,15 @@ impl Reasoner {
     }
 }
 
+/// Puts the triples of `graph` into the graph called `name`, and those that are `stated` in their place.
+fn move_to_graph(graph: &mut Graph, name: &NamedNode, stated: Table) {
+    let name = graph.terms.intern_iri(name.as_str());
+    let derived = std::mem::replace(&mut graph.triples, stated);
+    let quads = derived.rows().map(|triple| [triple[0], triple[1], triple[2], name]);
+    let in_default = graph.named.add(Table::new(3), Table::from_rows(quads.collect()), |_| false);
+    graph.triples.merge(&in_default);
+}
+
 fn has_blank_class(terms: &Dictionary, triple: &[Node]) -> bool {
     let is_blank = |column: usize| terms.kind(triple[column]) == Kind::Blank;
     triple[1] == TYPE && is_blank(2) || triple[1] == SUB_CLASS_OF && (is_blank(0) || is_blank(2))
@@ -232,6 +253,8 @@ pub struct SaturateOptions {
     pub generalized: bool,
     /// Leave out the derived typings and subclass triples that have a blank node as a class.
     pub no_anonymous_types: bool,
+    /// The named graph for the derived triples. Without it, they go to the unnamed graph.
+    pub inferred_graph: Option<NamedNode>,
 }
 
 /// Why there is no closure to work with.

@@ -6,12 +6,13 @@
 use std::collections::BTreeSet;
 use std::io::{self, Write};
 
+use hashbrown::HashSet;
 use rdfhom_engine::{Node, Table, Unknown};
 use rdfhom_input::{Input, InputError};
 use rdfhom_rdf::vocab::{PROPERTY, REIFIES, TYPE};
 use rdfhom_rdf::{
-    Batch, Datatypes, Dictionary, Given, Graph, Kind, ReadOptions, ReadReport, Regime, Syntax,
-    Values, for_each_batch, parse_canonical, push_line,
+    Batch, Datatypes, Dictionary, Given, Graph, Graphs, Kind, ReadOptions, ReadReport, Regime,
+    Syntax, Values, for_each_batch, parse_canonical, push_line, push_quad,
 };
 
 use crate::closure::{Schema, consequences};
@@ -46,6 +47,7 @@ pub struct Stream<'a> {
     values: Values,
     schema: Schema,
     generalized: bool,
+    keeps_graph_names: bool,
     triples_per_chunk: usize,
     /// The triples that [`Stream::extract`] has added to the schema.
     extracted: BTreeSet<[String; 3]>,
@@ -97,9 +99,16 @@ impl<'a> Stream<'a> {
             values,
             schema,
             generalized,
+            keeps_graph_names: false,
             extracted: BTreeSet::new(),
         };
         stream.check_values("the schema", &[], stream.known.rows()).map(|()| stream)
+    }
+
+    /// Whether it writes N-Quads, in which each stated triple keeps its graph.
+    #[must_use]
+    pub fn with_graph_names(self, keeps_graph_names: bool) -> Self {
+        Self { keeps_graph_names, ..self }
     }
 
     /// Writes the closure of the schema.
@@ -121,46 +130,68 @@ impl<'a> Stream<'a> {
     ) -> Result<ReadReport, StreamError> {
         let name = input.name().to_owned();
         // Writes chunks until there is enough text, and returns the triples that are left.
-        let advance = |batch: &Batch, text: &mut Vec<u8>| {
-            let mut done = 0;
-            for triples in batch.triples.chunks(self.triples_per_chunk) {
-                if text.len() > MOST_TEXT {
-                    break;
+        let advance =
+            |terms: &[&str], triples: &[[u32; 3]], named: &[[u32; 3]], text: &mut Vec<u8>| {
+                let named: HashSet<[&str; 3]> =
+                    named.iter().map(|triple| triple.map(|term| terms[term as usize])).collect();
+                let mut done = 0;
+                for triples in triples.chunks(self.triples_per_chunk) {
+                    if text.len() > MOST_TEXT {
+                        break;
+                    }
+                    let Closed { more, triples: mut closure, extensions } =
+                        self.close(&name, terms, triples)?;
+                    if !extensions.is_empty() {
+                        return Err(self.blame(&name, terms, triples));
+                    }
+                    if !named.is_empty() {
+                        closure.retain(|row| {
+                            !named.contains(&[0, 1, 2].map(|at| self.text(&more, row[at])))
+                        });
+                    }
+                    self.spell(&more, closure.as_rows(), text);
+                    done += triples.len();
                 }
-                let closed = self.close(&name, &batch.terms, triples)?;
-                if !closed.extensions.is_empty() {
-                    return Err(self.blame(&name, &batch.terms, triples));
-                }
-                self.spell(&closed.more, closed.triples.as_rows(), text);
-                done += triples.len();
-            }
-            Ok(batch.triples[done..].to_vec())
-        };
+                Ok(triples[done..].to_vec())
+            };
         let prepare = |batch: &Batch| {
             let mut text = Vec::with_capacity(MOST_TEXT / 2);
-            let left = advance(batch, &mut text)?;
-            let terms: Vec<String> = batch
-                .terms
-                .iter()
-                .take_while(|_| !left.is_empty())
-                .map(|&term| term.to_owned())
-                .collect();
-            Ok((text, terms, left))
+            let named = self.spell_quads(batch, options.graphs, &mut text);
+            let left = advance(&batch.terms, batch.triples, &named, &mut text)?;
+            let kept = if left.is_empty() { &[] } else { &batch.terms[..] };
+            Ok((text, Vec::from_iter(kept.iter().map(|&term| term.to_owned())), left, named))
         };
         for_each_batch(input, syntax, options, prepare, |prepared: Result<_, StreamError>| {
-            let (mut text, terms, mut left) = prepared?;
+            let (mut text, terms, mut left, named) = prepared?;
+            let terms: Vec<&str> = terms.iter().map(String::as_str).collect();
             loop {
                 output.write_all(&text)?;
                 if left.is_empty() {
                     return Ok(());
                 }
                 text.clear();
-                left = advance(
-                    &Batch { terms: terms.iter().map(String::as_str).collect(), triples: &left },
-                    &mut text,
-                )?;
+                left = advance(&terms, &left, &named, &mut text)?;
             }
         })
+    }
+
+    /// Writes what the named graphs state, unless the closure will. Returns the triples that the
+    /// default graph has only from them, and that are not to be written again.
+    fn spell_quads(&self, batch: &Batch, graphs: Graphs, text: &mut Vec<u8>) -> Vec<[u32; 3]> {
+        if batch.quads.is_empty() || !self.keeps_graph_names && graphs == Graphs::Merged {
+            return Vec::new();
+        }
+        for &[s, p, o, graph] in batch.quads {
+            let triple = batch.spell([s, p, o]).map(str::as_bytes);
+            if self.keeps_graph_names {
+                push_quad(text, triple, batch.terms[graph as usize].as_bytes());
+            } else {
+                push_line(text, triple);
+            }
+        }
+        let mut named = Table::from_rows(batch.triples.to_vec());
+        named.subtract(&Table::from_rows(batch.unnamed.to_vec()));
+        named.as_rows().to_vec()
     }
 
     /// Extends the schema by the triples with which `input` would. That may make more of the data count,
@@ -181,8 +212,11 @@ impl<'a> Stream<'a> {
                 .collect();
             schema.triples.merge(&Table::from_rows(rows));
             found.append(&mut self.extracted);
-            *self =
-                Self { extracted: found, ..Self::new(self.reasoner, schema, self.generalized)? };
+            *self = Self {
+                extracted: found,
+                keeps_graph_names: self.keeps_graph_names,
+                ..Self::new(self.reasoner, schema, self.generalized)?
+            };
         }
         Ok(report)
     }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::Args;
-use rdfhom::{Encoding, Format};
+use rdfhom::{Encoding, Format, Graphs};
 
 #[derive(Args, Clone, Debug)]
 #[command(next_help_heading = "Common options")]
@@ -22,9 +22,13 @@ pub(crate) struct GlobalOptions {
     /// Resolve relative IRIs against this [default: each file's own URL]
     #[arg(long, global = true, value_name = "IRI", value_parser = iri)]
     pub base: Option<String>,
-    /// Read only this named graph [default: merge all graphs]
+    /// Read only this named graph, as if it were the unnamed one
     #[arg(long, global = true, value_name = "IRI", value_parser = iri)]
     pub graph: Option<String>,
+    /// The default graph, on which reasoning runs: merged (the union of all graphs) or apart (the
+    /// unnamed graph alone) [default: merged]
+    #[arg(long, global = true, value_name = "MODE", conflicts_with = "graph")]
+    pub graphs: Option<Graphs>,
     /// The encoding of inputs that have no byte-order mark, such as windows-1252
     #[arg(long, global = true, value_name = "LABEL")]
     pub encoding: Option<Encoding>,
@@ -48,7 +52,7 @@ pub(crate) struct GlobalOptions {
     pub quiet: bool,
 }
 
-fn iri(text: &str) -> Result<String, rdfhom::oxrdf::IriParseError> {
+pub(crate) fn iri(text: &str) -> Result<String, rdfhom::oxrdf::IriParseError> {
     let bare = text.strip_prefix('<').and_then(|rest| rest.strip_suffix('>'));
     rdfhom::oxrdf::NamedNode::new(bare.unwrap_or(text)).map(|iri| iri.into_string())
 }

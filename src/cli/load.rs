@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
-use rdfhom::{Input, Knowledge, ReadOptions, ReadReport, Reader};
+use rdfhom::{Graphs, Input, Knowledge, ReadOptions, ReadReport, Reader};
 
 use crate::report::count;
 use crate::session::Session;
@@ -22,21 +22,18 @@ impl Session {
         let mut options = ReadOptions::default();
         options.base.clone_from(&self.options.base);
         options.graph.clone_from(&self.options.graph);
+        options.graphs = self.options.graphs.unwrap_or_default();
         options.skip_invalid = self.options.skip_invalid;
         options
     }
 
-    /// Reads and merges data files.
+    /// Reads and merges data files, and keeps their default graph.
     pub(crate) fn load(&self, paths: &[PathBuf]) -> Result<Loaded> {
-        self.load_with_rules(paths, &[])
+        self.load_premise(paths, &[], false)
     }
 
-    /// Reads and merges data files and files of rules.
-    pub(crate) fn load_with_rules(&self, paths: &[PathBuf], rules: &[PathBuf]) -> Result<Loaded> {
-        self.load_premise(paths, rules, false)
-    }
-
-    /// The same, and if there are to be `proofs`, remembers which file states each triple.
+    /// The same with files of rules. If there are to be `proofs`, it remembers which file states
+    /// each triple.
     pub(crate) fn load_premise(
         &self,
         paths: &[PathBuf],
@@ -45,21 +42,50 @@ impl Session {
     ) -> Result<Loaded> {
         let mut options = self.read_options();
         options.keep_sources = proofs;
-        self.console.phase("load", || {
-            self.read(
-                Reader::new(options.clone()),
-                paths.iter().map(|path| self.open(path)),
-                rules,
-                &options,
-            )
-        })
+        let inputs = paths.iter().map(|path| self.open(path));
+        Ok(self.default_graph(self.read(Reader::new(options.clone()), inputs, rules, &options)?))
+    }
+
+    /// Reads and merges data files and files of rules, with their named graphs.
+    pub(crate) fn load_dataset(&self, paths: &[PathBuf], rules: &[PathBuf]) -> Result<Loaded> {
+        let options = self.read_options();
+        let inputs = paths.iter().map(|path| self.open(path));
+        self.read(Reader::new(options.clone()), inputs, rules, &options)
     }
 
     /// Reads one input that is already open.
     pub(crate) fn load_input(&self, input: Input) -> Result<Loaded> {
         let options = self.read_options();
-        self.console
-            .phase("load", || self.read(Reader::new(options.clone()), [Ok(input)], &[], &options))
+        Ok(self.default_graph(self.read(
+            Reader::new(options.clone()),
+            [Ok(input)],
+            &[],
+            &options,
+        )?))
+    }
+
+    /// Keeps the default graph alone, and says what became of the named ones.
+    pub(crate) fn default_graph(&self, loaded: Loaded) -> Loaded {
+        if let Some(graph) = loaded.knowledge.rdf() {
+            self.tell_of_graphs(&loaded.name, graph.graph_names().len(), graph.named.mode);
+        }
+        Loaded { knowledge: loaded.knowledge.without_named_graphs(), ..loaded }
+    }
+
+    /// Says what a command that knows only one graph does with `named` others.
+    pub(crate) fn tell_of_graphs(&self, name: &str, named: usize, mode: Graphs) {
+        if named == 0 || self.options.graph.is_some() {
+            return;
+        }
+        let graphs = count(named, "named graph");
+        if mode == Graphs::Apart {
+            self.console
+                .note(format_args!("{name}: only the unnamed graph counts here, not the {graphs}"));
+        } else {
+            self.console.note(format_args!(
+                "{name}: merged {graphs} into the default graph; --graph picks one"
+            ));
+        }
     }
 
     /// Reads a file that goes with the data, and so is not thinned out by `--graph`.
@@ -67,15 +93,26 @@ impl Session {
         self.load_question(path, &Loaded::default())
     }
 
-    /// Reads a question. It is never thinned out by `--graph`, for an empty one is always entailed.
+    /// Reads a question. It is never thinned out by `--graph` or `--graphs`, for an empty one is always entailed.
     pub(crate) fn load_question(&self, path: &Path, premise: &Loaded) -> Result<Loaded> {
         let mut options = self.read_options();
         options.graph = None;
+        options.graphs = Graphs::Merged;
         let reader = Reader::new(options.clone()).with_vocabulary_of(&premise.knowledge);
-        self.console.phase("load", || self.read(reader, [self.open(path)], &[], &options))
+        Ok(self.default_graph(self.read(reader, [self.open(path)], &[], &options)?))
     }
 
     fn read(
+        &self,
+        reader: Reader,
+        inputs: impl IntoIterator<Item = Result<Input>>,
+        rules: &[PathBuf],
+        options: &ReadOptions,
+    ) -> Result<Loaded> {
+        self.console.phase("load", || self.merge(reader, inputs, rules, options))
+    }
+
+    fn merge(
         &self,
         mut reader: Reader,
         inputs: impl IntoIterator<Item = Result<Input>>,
@@ -131,17 +168,8 @@ impl Session {
                 report.ignored_keys[..report.ignored_keys.len().min(20)].join(", ")
             ));
         }
-        match &options.graph {
-            None if report.named_graphs > 0 => {
-                let graphs = count(report.named_graphs, "named graph");
-                self.console.note(format_args!(
-                    "{name}: merged {graphs} into the default graph; --graph picks one"
-                ));
-            }
-            Some(graph) if report.statements == 0 => {
-                self.console.warn(format_args!("{name} has no triples in <{graph}>"))
-            }
-            _ => {}
+        if let Some(graph) = options.graph.as_ref().filter(|_| report.statements == 0) {
+            self.console.warn(format_args!("{name} has no triples in <{graph}>"));
         }
     }
 

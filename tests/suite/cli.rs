@@ -83,7 +83,7 @@ fn named_graphs_are_merged_unless_one_is_picked() {
                 .len(),
             3
         );
-        assert_eq!(sandbox.run(&format!("convert {file} --quiet")).stderr, "");
+        assert_eq!(sandbox.run(&format!("check {file} --quiet")).stderr, "");
         assert_eq!(
             sandbox.run(&format!("convert {file} --graph x:h")).stdout,
             "<x:s> <x:p> <x:b> .\n"

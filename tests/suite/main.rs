@@ -6,8 +6,10 @@ mod bounds;
 mod cli;
 mod cogxml;
 mod comparing;
+mod datasets;
 #[cfg(all(feature = "sqlite", feature = "postgres"))]
 mod exchange;
+mod expressions;
 mod fidelity;
 mod fuzz_cases;
 #[cfg(unix)]
@@ -18,8 +20,10 @@ mod ordinary_files;
 mod owl;
 mod pictures;
 mod queries;
+mod random_queries;
 mod released;
 mod rules;
+mod sparql_suites;
 mod streaming;
 mod support;
 mod translations;

@@ -4,19 +4,18 @@ use std::collections::BTreeSet;
 
 use fastrand::Rng;
 use rdfhom::{
-    Datatypes, Form, Input, Knowledge, Reasoner, Regime, ResultsFormat, each_row, read_queries,
+    Datatypes, Input, Knowledge, Reasoner, Regime, ResultsFormat, each_row, read_queries,
 };
 use sparesults::{
     QueryResultsFormat, QueryResultsParser, QueryResultsSerializer, SliceQueryResultsParserOutput,
 };
 
-use crate::support::manifest::{self, MF};
 use crate::support::{Sandbox, data, files_in, n3, parse, through, written};
 use crate::translations::{RDFS_MINUS, random_triples};
 
-type Rows = Vec<Vec<Option<String>>>;
+pub(crate) type Rows = Vec<Vec<Option<String>>>;
 
-fn answers(data: &Knowledge, query: &str, reasoner: &Reasoner) -> rdfhom::Answers {
+pub(crate) fn answers(data: &Knowledge, query: &str, reasoner: &Reasoner) -> rdfhom::Answers {
     let queries =
         read_queries(Input::from_text("query", query), data, &Default::default(), &mut Vec::new())
             .expect(query);
@@ -35,75 +34,6 @@ pub(crate) fn rows(data: &Knowledge, query: &str, reasoner: &Reasoner) -> Rows {
     }
     rows.sort();
     rows
-}
-
-fn spareval_rows(data: &Knowledge, query: &str) -> Rows {
-    let graph = data.clone().into_graph(&mut Vec::new()).to_oxrdf();
-    let dataset: rdfhom::oxrdf::Dataset = graph
-        .iter()
-        .map(|triple| triple.in_graph(rdfhom::oxrdf::GraphNameRef::DefaultGraph))
-        .collect();
-    let query = spargebra::SparqlParser::new()
-        .with_prefix("", "http://e/")
-        .unwrap()
-        .parse_query(query)
-        .unwrap();
-    let mut rows: Rows =
-        match spareval::QueryEvaluator::new().prepare(&query).execute(&dataset).unwrap() {
-            spareval::QueryResults::Solutions(solutions) => solutions
-                .map(|row| {
-                    row.unwrap()
-                        .values()
-                        .iter()
-                        .map(|term| term.as_ref().map(ToString::to_string))
-                        .collect()
-                })
-                .collect(),
-            spareval::QueryResults::Boolean(holds) => vec![Vec::new(); holds.into()],
-            spareval::QueryResults::Graph(_) => panic!("{query}"),
-        };
-    rows.sort();
-    rows
-}
-
-#[test]
-fn queries_on_the_solver_equal_spareval() {
-    let shapes = [
-        "SELECT ?a ?b ?unused { A }",
-        "SELECT DISTINCT ?a { A B }",
-        "SELECT ?c { A B }",
-        "ASK { A B }",
-        "SELECT ?a ?c { A OPTIONAL { B } }",
-        "SELECT ?a ?b { { A } UNION { B } }",
-        "SELECT ?a { A FILTER NOT EXISTS { B } }",
-        "SELECT ?a ?b { A MINUS { B } }",
-        "SELECT ?a (COUNT(*) AS ?n) { A B } GROUP BY ?a",
-        "SELECT ?a ?c { A ?a :p/:q* ?c }",
-        "SELECT ?a { A ?a :p [ :q ?b ] }",
-    ];
-    let mut total = 0;
-    for seed in 0..1500 {
-        let rng = &mut Rng::with_seed(seed);
-        let data = n3(&random_triples(rng, 25, &["S P O", "S P S", "P P S"]));
-        let mut bgp = || {
-            let count = rng.usize(1..3);
-            random_triples(
-                rng,
-                count,
-                &[
-                    "?a P ?b", "?b P ?c", "?a ?c ?b", "?c P ?a", "?a P :a", "?a ?a ?b", "?b P 1",
-                    "?c P ?c",
-                ],
-            )
-        };
-        let query = shapes[seed as usize % shapes.len()]
-            .replace(" A ", &format!(" {} ", bgp()))
-            .replace(" B ", &format!(" {} ", bgp()));
-        let ours = rows(&data, &query, &Reasoner::new(Regime::Simple));
-        assert_eq!(ours, spareval_rows(&data, &query), "{seed}: {query}");
-        total += ours.len();
-    }
-    assert!(total > 3000, "{total}");
 }
 
 #[test]
@@ -200,7 +130,7 @@ fn the_command_reports_as_the_contract_says() {
     query("-e 'SELECT * {\n ?x :knows }'").expect(2, &["-e:2:"]);
     query("-e '?(X) :-\n :knows(X Y).'").expect(2, &["-e:2:11: expected"]);
     query("-e 'SELECT * { SERVICE <http://e/> { ?s ?p ?o } }'").expect(2, &["SERVICE is refused"]);
-    query("-e 'CONSTRUCT { ?y :of [] } { :a :knows ?y }' --to ttl").expect(0, &[":b :of _:made1"]);
+    query("-e 'CONSTRUCT { ?y :of [] } { :a :knows ?y }' --to ttl").expect(0, &[":b :of []"]);
     query("-e 'SELECT * { :a :knows ?y }' --stats")
         .expect(0, &[r#""phase":"query","name":"-e","rows":1"#]);
     let notes = "-e 'SELECT ?n { :a :note ?n }'";
@@ -208,85 +138,6 @@ fn the_command_reports_as_the_contract_says() {
     query(&format!("{notes} --to csv --no-csv-guard")).expect(0, &["\n=1+1\r"]);
     assert!(!query(&format!("{notes} --to table")).stdout.contains('\x1B'));
     assert_eq!(query(&format!("{notes} --json")).json()["queries"][0]["count"], 3);
-}
-
-#[test]
-#[cfg_attr(not(outside_data), ignore = "needs RDFHOM_DATA")]
-fn sparql_11_entailment_regimes() {
-    manifest::run("w3c/sparql/sparql11/entailment", 40, |test| {
-        let action = test.get(MF, "action").unwrap();
-        let listed = action
-            .get("http://www.w3.org/ns/sparql-service-description#", "entailmentRegime")?
-            .list();
-        let regimes = [("RDFS", Regime::Rdfs), ("D", Regime::Rdfs), ("RDF", Regime::Rdf)];
-        let (_, regime) = regimes
-            .into_iter()
-            .find(|(name, _)| listed.iter().any(|regime| regime.name() == *name))?;
-        Some(answers_as_expected(test, &Reasoner::new(regime)))
-    });
-}
-
-/// The tests for the RL profile whose answers its rules do not give. This one asks for the members
-/// of an intersection that the data never names, and the rules build no class.
-const BEYOND_THE_RULES: &[&str] = &["simple1"];
-
-#[test]
-#[cfg_attr(not(outside_data), ignore = "needs RDFHOM_DATA")]
-fn sparql_11_entailment_under_owl_2_rl() {
-    manifest::run("w3c/sparql/sparql11/entailment", 29, |test| {
-        let action = test.get(MF, "action").unwrap();
-        let profiles = action
-            .get("http://www.w3.org/ns/sparql-service-description#", "EntailmentProfile")?
-            .list();
-        profiles.iter().find(|profile| profile.name() == "RL")?;
-        let result = answers_as_expected(test, &Reasoner::new(Regime::OwlRl).with_trivial(true));
-        Some(match (BEYOND_THE_RULES.contains(&test.name()), result) {
-            (true, Ok(())) => Err("it passes now".into()),
-            (true, Err(_)) => Ok(()),
-            (false, result) => result,
-        })
-    });
-}
-
-fn answers_as_expected(test: manifest::Entry, reasoner: &Reasoner) -> Result<(), String> {
-    const QT: &str = "http://www.w3.org/2001/sw/DataAccess/tests/test-query#";
-    let action = test.get(MF, "action").unwrap();
-    let data =
-        rdfhom::read_knowledge(action.all(QT, "data").iter().map(|file| file.path())).unwrap();
-    let query = std::fs::read_to_string(action.get(QT, "query").unwrap().path()).unwrap();
-    let answers = answers(&data, &query, reasoner);
-    let (answer, mut ours) = (answers.iter().next().unwrap(), Vec::new());
-    assert_ne!(answer.query().form(), Form::Graph);
-    ResultsFormat::Xml.write(&answer, usize::MAX, &mut ours).unwrap();
-    let [ours, expected] = [ours, std::fs::read(test.get(MF, "result").unwrap().path()).unwrap()]
-        .map(|xml| as_graph(&xml));
-    let simple = Reasoner::new(Regime::Simple);
-    let same = ours.len() == expected.len()
-        && simple.entails(&ours, &expected).is_entailed()
-        && simple.entails(&expected, &ours).is_entailed();
-    if same { Ok(()) } else { Err(ours.to_oxrdf().to_string()) }
-}
-
-/// Results as a graph with a blank node for each row, so that they compare up to blank labels.
-fn as_graph(xml: &[u8]) -> rdfhom::Graph {
-    let text: String =
-        match QueryResultsParser::from_format(QueryResultsFormat::Xml).for_slice(xml).unwrap() {
-            SliceQueryResultsParserOutput::Boolean(holds) => format!("<x:answer> <x:is> {holds} ."),
-            SliceQueryResultsParserOutput::Solutions(solutions) => {
-                let cell = |(variable, term): (&rdfhom::oxrdf::Variable, &_)| {
-                    format!("; <x:{}> {term}", variable.as_str())
-                };
-                solutions
-                    .map(|row| {
-                        format!(
-                            "[] a <x:Row> {} .\n",
-                            row.unwrap().iter().map(cell).collect::<String>()
-                        )
-                    })
-                    .collect()
-            }
-        };
-    rdfhom::Graph::parse(&text, rdfhom::Syntax::Turtle).unwrap()
 }
 
 #[test]

@@ -20,7 +20,7 @@ pub enum Remark {
     MayNotTerminate(String),
     /// A query names a type or predicate that the data never mentions. The nearest that it does follows.
     UnknownName(String, Option<String>),
-    /// The query of this name has `FROM` or `GRAPH`, though all graphs are merged.
+    /// The query of this name has `GRAPH`, though the data has no named graph.
     NoNamedGraphs(String),
     /// The file of queries of this name also has facts or rules, and these play no part.
     QueriesAlone(String),
@@ -37,6 +37,16 @@ pub enum Remark {
     OutsideProfile(Vec<(String, GeneralizedTriple)>),
     /// The list of the axiom with this triple has this fault.
     BrokenList(String, String),
+    /// The query of this name asks for this graph, which was not loaded, and the clause is ignored.
+    IgnoredGraph(String, String),
+    /// The same where graphs are kept apart, so that the graph is empty.
+    EmptyGraph(String, String),
+    /// The target format has no named graphs, so this many were merged.
+    GraphsMerged(usize),
+    /// A filter was a type error on every row, as described.
+    FailingFilter(String),
+    /// A query uses this prefix, which the data binds to all these namespaces. The first is in use.
+    AmbiguousPrefix(String, Vec<String>),
 }
 
 impl Remark {
@@ -49,6 +59,9 @@ impl Remark {
                 | Self::FactsAlone
                 | Self::NoNamedGraphs(_)
                 | Self::QueriesAlone(_)
+                | Self::IgnoredGraph(..)
+                | Self::GraphsMerged(_)
+                | Self::AmbiguousPrefix(..)
                 | Self::NoProof
                 | Self::BrokenList(..)
                 | Self::RulesNotCompared
@@ -64,9 +77,21 @@ impl fmt::Display for Remark {
             Self::LeftOut(what) => write!(f, "left out, as the format cannot hold it: {what}"),
             Self::Changed(what) => f.write_str(what),
             Self::FactsAlone => f.write_str("compared the facts alone, not the conclusion's orders, signatures, marker types, rules and queries"),
-Self::UnknownName(name, None) => write!(f, "the data never mentions <{name}>"),
-Self::UnknownName(name, Some(nearest)) => write!(f, "the data never mentions <{name}>; the nearest name is <{nearest}>"),
-Self::NoNamedGraphs(query) => write!(f, "{query}: all graphs are merged, so FROM is ignored and GRAPH matches nothing; --graph picks one"),
+            Self::UnknownName(name, None) => write!(f, "the data never mentions <{name}>"),
+            Self::UnknownName(name, Some(nearest)) => write!(f, "the data never mentions <{name}>; the nearest name is <{nearest}>"),
+            Self::NoNamedGraphs(query) => write!(f, "{query}: the data has no named graph, so GRAPH matches nothing"),
+            Self::IgnoredGraph(query, graph) => write!(f, "{query}: no graph <{graph}> was loaded, so its FROM is ignored"),
+            Self::EmptyGraph(query, graph) => write!(f, "{query}: no graph <{graph}> was loaded, so it is empty"),
+            Self::GraphsMerged(count) => {
+                let graphs = if *count == 1 { "graph" } else { "graphs" };
+                write!(f, "merged {count} named {graphs}, as the format has no graph names; N-Quads, TriG and JSON-LD keep them")
+            }
+            Self::AmbiguousPrefix(name, namespaces) => {
+                let all = namespaces.join("> and to <");
+                let used = namespaces.first().map_or("", String::as_str);
+                write!(f, "the data binds the prefix {name}: to <{all}>; the query uses <{used}> unless it declares another")
+            }
+            Self::FailingFilter(description) => f.write_str(description),
             Self::QueriesAlone(file) => write!(f, "{file}: its facts and rules play no part in its queries; give it as data too, or with --rules"),
             Self::UnknownArity(name, arity) => write!(f, "the data never has <{name}> with {arity} arguments"),
             Self::NoProof => f.write_str("a proof is missing, for RDF cannot say all that projection used"),

@@ -1,18 +1,24 @@
 //! Reading a dump a batch at a time, in memory that does not grow with it.
 
+use std::borrow::Cow;
+
 use rdfhom_input::{Input, InputError};
 
 use super::block::Block;
 use super::{ReadOptions, ReadReport, Tally, lines};
-use crate::{Graph, Syntax};
+use crate::{Graph, Graphs, Syntax};
 
 /// Some triples, over terms that are numbered within the batch.
 #[derive(Debug)]
 pub struct Batch<'a> {
     /// The terms in canonical N-Triples. Blank nodes have the labels of their file.
     pub terms: Vec<&'a str>,
-    /// The triples, in the order of the file and with its repeats.
+    /// The triples of the default graph, with the repeats of the file.
     pub triples: &'a [[u32; 3]],
+    /// The statements of named graphs, each with its graph last.
+    pub quads: &'a [[u32; 4]],
+    /// Those of `triples` that the unnamed graph states.
+    pub unnamed: &'a [[u32; 3]],
 }
 
 impl<'a> Batch<'a> {
@@ -21,6 +27,8 @@ impl<'a> Batch<'a> {
         Self {
             terms: graph.terms.nodes().map(|node| graph.terms.text(node)).collect(),
             triples: graph.rows(),
+            quads: &[],
+            unnamed: graph.rows(),
         }
     }
 
@@ -43,7 +51,17 @@ pub fn for_each_batch<T: Send, E: From<InputError> + Send>(
     let prepare = |block: Block| {
         let block = block.select(options);
         let terms = (0..block.terms.len() as u32).map(|term| block.terms.text(term)).collect();
-        (prepare(&Batch { terms, triples: &block.triples }), block)
+        let mut triples = Cow::Borrowed(&block.triples[..]);
+        if options.graphs == Graphs::Merged && !block.quads.is_empty() {
+            triples.to_mut().extend(block.quads.iter().map(|&[s, p, o, _]| [s, p, o]));
+        }
+        let prepared = prepare(&Batch {
+            terms,
+            triples: &triples,
+            quads: &block.quads,
+            unnamed: &block.triples,
+        });
+        (prepared, block)
     };
     lines::for_each_block(input, syntax, 32, prepare, |(prepared, mut block)| {
         tally.add(&mut block, options)?;

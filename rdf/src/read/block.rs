@@ -21,9 +21,11 @@ pub(super) const ERRORS_KEPT: usize = 5;
 pub(crate) struct Block {
     pub(crate) terms: Interner,
     pub(crate) hashes: Vec<u32>,
+    /// The triples of the unnamed graph.
     pub(crate) triples: Vec<[u32; 3]>,
-    /// For N-Quads, the graph name of each triple.
-    pub(crate) graphs: Vec<Option<u32>>,
+    pub(crate) quads: Vec<[u32; 4]>,
+    /// The names of the graphs, perhaps with repeats.
+    pub(crate) graphs: Vec<u32>,
     pub(crate) lines: u64,
     /// The first few bad lines, counted from the start of the block, and how many there are in all.
     pub(crate) errors: Vec<InputError>,
@@ -36,6 +38,7 @@ impl Block {
             terms: Interner::with_capacity(bytes.len() / 256, bytes.len() / 4),
             hashes: Vec::with_capacity(bytes.len() / 256),
             triples: Vec::with_capacity(bytes.len() / 128),
+            quads: Vec::new(),
             graphs: Vec::new(),
             lines: 0,
             errors: Vec::new(),
@@ -77,7 +80,7 @@ impl Block {
         let ([b'.', b'\n', rest @ ..] | [b'.', b'\r', b'\n', rest @ ..]) = rest else {
             return None;
         };
-        self.push([subject, predicate, object], graph, syntax);
+        self.push([subject, predicate, object], graph);
         Some(rest)
     }
 
@@ -102,9 +105,11 @@ impl Block {
         Some((self.terms.push(hash, term), rest))
     }
 
-    fn push(&mut self, triple: [u32; 3], graph: Option<u32>, syntax: Syntax) {
-        self.triples.push(triple);
-        if syntax == Syntax::NQuads {
+    #[inline]
+    pub(super) fn push(&mut self, [s, p, o]: [u32; 3], graph: Option<u32>) {
+        let Some(graph) = graph else { return self.triples.push([s, p, o]) };
+        self.quads.push([s, p, o, graph]);
+        if self.graphs.last() != Some(&graph) {
             self.graphs.push(graph);
         }
     }
@@ -113,7 +118,7 @@ impl Block {
     fn other_line<'a>(&mut self, input: &str, text: &'a [u8], syntax: Syntax) -> &'a [u8] {
         let (line, rest) = text.split_at(memchr2(b'\n', b'\r', text).unwrap_or(text.len()));
         match parse_line(input, line, syntax) {
-            Ok(quads) => quads.into_iter().for_each(|quad| self.push_quad(quad, syntax)),
+            Ok(quads) => quads.into_iter().for_each(|quad| self.push_quad(quad)),
             Err(mut error) => {
                 self.bad_lines += 1;
                 if self.errors.len() < ERRORS_KEPT {
@@ -125,7 +130,7 @@ impl Block {
         rest.strip_prefix(b"\r\n").or(rest.get(1..)).unwrap_or_default()
     }
 
-    fn push_quad(&mut self, quad: Quad, syntax: Syntax) {
+    fn push_quad(&mut self, quad: Quad) {
         let mut intern = |text: String| {
             let hash = Interner::hash(text.as_bytes());
             self.terms.find(hash, text.as_bytes()).unwrap_or_else(|| {
@@ -137,7 +142,7 @@ impl Block {
         let triple = triple.map(|term: Term| intern(term.to_string()));
         let graph =
             (!quad.graph_name.is_default_graph()).then(|| intern(quad.graph_name.to_string()));
-        self.push(triple, graph, syntax);
+        self.push(triple, graph);
     }
 }
 

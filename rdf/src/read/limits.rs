@@ -8,7 +8,8 @@ use rdfhom_input::InputError;
 use super::scan::{brackets, code_offsets};
 
 const DEEPEST_BRACKET: usize = 100_000;
-pub(crate) const DEEPEST_TRIPLE_TERM: usize = 128;
+/// How deep triple terms may nest.
+pub const DEEPEST_TRIPLE_TERM: usize = 128;
 const DEEPEST_JSON: usize = 256;
 const MOST_DEFINING_TERMS: usize = 1024;
 const MOST_TERM_COPIES: usize = 2_000_000;

@@ -22,7 +22,7 @@ pub use self::blanks::BlankScope;
 use self::block::{Block, ERRORS_KEPT};
 use self::oxigraph::{Document, Statement};
 use crate::rules::Rules;
-use crate::{Dictionary, Graph, Prefixes, Sources, Syntax};
+use crate::{Dictionary, Graph, Graphs, NamedGraphs, Prefixes, Sources, Syntax, triples_of};
 
 /// How to read RDF.
 #[derive(Clone, Debug, Default)]
@@ -30,8 +30,10 @@ use crate::{Dictionary, Graph, Prefixes, Sources, Syntax};
 pub struct ReadOptions {
     /// The IRI against which relative IRIs are resolved. Without it, that is the file's own URL.
     pub base: Option<String>,
-    /// The one named graph to read. Without it, all graphs are merged.
+    /// The one named graph to read, as if it were the unnamed one.
     pub graph: Option<String>,
+    /// What the default graph is, if all graphs are read.
+    pub graphs: Graphs,
     /// Whether bad statements are skipped and counted, instead of ending the reading.
     pub skip_invalid: bool,
     /// Whether to remember which input states each triple, so that a proof can name it.
@@ -95,12 +97,12 @@ impl Tally {
             error.position.iter_mut().for_each(|position| position.line += self.lines);
             self.report.reject(error, options)?;
         }
-        for name in block.graphs.chunk_by(PartialEq::eq).filter_map(|same| same[0]) {
+        for &name in &block.graphs {
             self.graphs.get_or_insert_with(block.terms.text(name), |name| name.into());
         }
         self.lines += block.lines;
         self.report.skipped += unlisted;
-        self.report.statements += block.triples.len() as u64;
+        self.report.statements += (block.triples.len() + block.quads.len()) as u64;
         self.report.named_graphs = self.graphs.len();
         Ok(())
     }
@@ -110,10 +112,9 @@ impl Block {
     /// Keeps the triples of the graph that `options` picks.
     pub(crate) fn select(mut self, options: &ReadOptions) -> Self {
         if let Some(graph) = &options.graph {
-            let (name, mut graphs) = (format!("<{graph}>"), self.graphs.iter());
-            self.triples.retain(|_| {
-                graphs.next().copied().flatten().is_some_and(|g| self.terms.text(g) == name)
-            });
+            let name = format!("<{graph}>");
+            let chosen = self.quads.drain(..).filter(|quad| self.terms.text(quad[3]) == name);
+            self.triples = chosen.map(|[s, p, o, _]| [s, p, o]).collect();
         }
         self
     }
@@ -123,7 +124,12 @@ impl Block {
 #[derive(Debug, Default)]
 pub struct Loader {
     terms: Dictionary,
+    /// The triples of the unnamed graph.
     triples: Vec<[Node; 3]>,
+    quads: Vec<[Node; 4]>,
+    /// The graphs that exist though they may state nothing.
+    declared: Vec<Node>,
+    mode: Graphs,
     prefixes: Prefixes,
     rules: Rules,
     /// The name of each input that is kept for proofs, and where its triples stand.
@@ -140,13 +146,19 @@ impl Loader {
         syntax: Syntax,
         options: &ReadOptions,
     ) -> Result<ReadReport, InputError> {
-        let (name, start) = (input.name().to_owned(), self.triples.len());
+        let name = input.name().to_owned();
+        let (start, first_quad) = (self.triples.len(), self.quads.len());
+        self.mode = options.graphs;
         let report = if syntax.is_line_based() {
             self.read_lines(input, syntax, options)
         } else {
             self.read_whole(input, syntax, options)
         };
         if options.keep_sources {
+            if first_quad < self.quads.len() {
+                self.sources
+                    .push(&name, triples_of(self.quads[first_quad..].iter().map(|quad| &quad[..])));
+            }
             self.inputs.push((name, start..self.triples.len()));
         }
         report
@@ -156,18 +168,25 @@ impl Loader {
     pub fn add(&mut self, graph: Graph) {
         self.prefixes = self.prefixes.merged(&graph.prefixes);
         graph.rules().inspect(|rules| self.rules.extend(rules));
-        if self.triples.is_empty() {
-            self.triples = graph.rows().to_vec();
-            self.sources.import(&graph.sources, &graph.triples, Some);
-            self.terms = graph.terms;
-            return;
+        if graph.named.mode != Graphs::default() {
+            self.mode = graph.named.mode;
         }
-        let mut scope = BlankScope::new(&self.terms);
-        let number = |node| scope.intern_text(&mut self.terms, graph.terms.text(node));
-        let nodes: Vec<Node> = graph.terms.nodes().map(number).collect();
+        let nodes: Vec<Node> =
+            if self.triples.is_empty() && self.quads.is_empty() && self.declared.is_empty() {
+                self.terms = graph.terms;
+                self.terms.nodes().collect()
+            } else {
+                let mut scope = BlankScope::new(&self.terms);
+                let number = |node| scope.intern_text(&mut self.terms, graph.terms.text(node));
+                graph.terms.nodes().map(number).collect()
+            };
         let renumber = |triple: [Node; 3]| triple.map(|node| nodes[node as usize]);
-        self.triples.extend(graph.rows().iter().copied().map(renumber));
         self.sources.import(&graph.sources, &graph.triples, |triple| Some(renumber(triple)));
+        let unnamed = graph.named.unnamed(&graph.triples);
+        self.triples.extend(unnamed.as_rows().iter().copied().map(renumber));
+        let named = graph.named.renumbered(|node| nodes[node as usize]);
+        self.quads.extend(named.quads().rows().map(|quad| [quad[0], quad[1], quad[2], quad[3]]));
+        self.declared.extend(named.declared());
     }
 
     /// How many rules and constraints have been read.
@@ -185,8 +204,12 @@ impl Loader {
                 self.sources.push(name, Table::from_rows(self.triples[range.clone()].to_vec()));
             }
         }
-        let mut graph =
-            Graph::from_parts(self.terms, Table::from_rows(self.triples), self.prefixes);
+        let mut named = NamedGraphs::new(self.mode);
+        named.declare(self.declared);
+        let triples =
+            named.add(Table::from_rows(self.triples), Table::from_rows(self.quads), |_| false);
+        let mut graph = Graph::from_parts(self.terms, triples, self.prefixes);
+        graph.named = named;
         graph.add_rules(&self.rules);
         graph.sources = self.sources;
         graph
@@ -207,9 +230,9 @@ impl Loader {
             };
             nodes.clear();
             nodes.extend(block.hashes.iter().zip(0..).map(number));
-            self.triples.extend(
-                block.triples.iter().map(|triple| triple.map(|local| nodes[local as usize])),
-            );
+            let number = |local: u32| nodes[local as usize];
+            self.triples.extend(block.triples.iter().map(|triple| triple.map(number)));
+            self.quads.extend(block.quads.iter().map(|quad| quad.map(number)));
             Ok::<_, InputError>(())
         };
         lines::for_each_block(input, syntax, 256, |block| block.select(options), merge)?;
@@ -248,7 +271,17 @@ impl Loader {
             };
             if wanted.is_none_or(|iri| matches!(&graph, GraphName::NamedNode(name) if name == iri))
             {
-                self.triples.push(triple.map(|term| scope.intern(&mut self.terms, &term)));
+                let [s, p, o] = triple.map(|term| scope.intern(&mut self.terms, &term));
+                if wanted.is_some() || graph.is_default_graph() {
+                    self.triples.push([s, p, o]);
+                } else {
+                    self.quads.push([
+                        s,
+                        p,
+                        o,
+                        scope.intern_text(&mut self.terms, &graph.to_string()),
+                    ]);
+                }
                 report.statements += 1;
             }
             graphs.extend((!graph.is_default_graph()).then_some(graph));

@@ -1,4 +1,4 @@
-//! Limits on SPARQL, whose parser and evaluator recurse on both the nesting and the length of a query.
+//! Limits on SPARQL, whose parser recurses on both the nesting and the length of a query.
 
 use rdfhom_input::InputError;
 
@@ -73,4 +73,25 @@ fn is_keyword(text: &[u8], at: usize, keyword: &str) -> bool {
     text.get(at..end).is_some_and(|word| word.eq_ignore_ascii_case(keyword.as_bytes()))
         && !text[..at].last().is_some_and(joins)
         && !text.get(end).is_some_and(|byte| joins(byte) && !b"?$".contains(byte))
+}
+
+/// The keywords, variables, names and numbers of a query, each with its offset.
+pub fn words(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    let bytes = text.as_bytes();
+    let is_part =
+        |byte: &u8| byte.is_ascii_alphanumeric() || *byte >= 0x80 || b"_:.-".contains(byte);
+    let mut end = 0;
+    code_offsets(bytes).filter_map(move |at| {
+        let starts_word = b"?$@".contains(&bytes[at]) || is_part(&bytes[at]) && bytes[at] != b'.';
+        if at < end || !starts_word || !text.is_char_boundary(at) {
+            return None;
+        }
+        end = at + 1 + bytes[at + 1..].iter().take_while(|byte| is_part(byte)).count();
+        Some((at, &text[at..end]))
+    })
+}
+
+/// The length of `text` up to the bracket that closes its first one.
+pub fn through_brackets(text: &[u8]) -> usize {
+    brackets(text).find(|&(_, depth)| depth == 0).map_or(text.len(), |(at, _)| at)
 }

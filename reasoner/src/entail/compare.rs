@@ -1,9 +1,11 @@
 //! What each of two graphs says that the other does not, by blank-node component.
 
+use oxrdf::Term;
 use rdfhom_engine::{Budget, Node, Pattern, Problem, Table, Unknown, unpaired_components};
 use rdfhom_rdf::{GeneralizedTriple, Graph, Regime};
 
 use super::cases::Cases;
+use super::datasets;
 use super::decide::clashes;
 use super::question::Question;
 use crate::model::{Goal, Model};
@@ -17,6 +19,9 @@ pub struct Difference {
     pub only_in_a: Vec<Vec<GeneralizedTriple>>,
     /// The components that only the second graph has.
     pub only_in_b: Vec<Vec<GeneralizedTriple>>,
+    /// If two datasets were compared graph by graph, the same differences for each graph that has
+    /// any. The unnamed graph has no name.
+    pub by_graph: Option<Vec<(Option<Term>, Difference)>>,
 }
 
 impl Difference {
@@ -32,35 +37,40 @@ impl Difference {
         [a, b]: [&Graph; 2],
         [of_a, of_b]: [Graph; 2],
     ) -> Result<Self, ReasoningError> {
+        if datasets::are_datasets([a, b]) {
+            return datasets::difference(reasoner, [a, b], [of_a, of_b]);
+        }
         // An isomorphic partner is a match, and far quicker to find than any other.
         let [left_a, left_b] =
             unpaired([a, b], reasoner.budget)?.map(|components| components.concat());
         Ok(Self {
             only_in_a: unentailed(reasoner, of_b, &a.part(left_a))?,
             only_in_b: unentailed(reasoner, of_a, &b.part(left_b))?,
+            by_graph: None,
         })
+    }
+
+    /// The components of each side that have no isomorphic partner in the other.
+    pub(crate) fn up_to_isomorphism([a, b]: [&Graph; 2], budget: Budget) -> Result<Self, Unknown> {
+        if datasets::are_datasets([a, b]) {
+            return datasets::isomorphism_difference([a, b], budget);
+        }
+        let [left_a, left_b] = unpaired([a, b], budget)?;
+        Ok(Self { only_in_a: spell(a, left_a), only_in_b: spell(b, left_b), by_graph: None })
     }
 }
 
-/// The components of each graph that have no isomorphic partner in the other.
-pub(crate) fn isomorphism_difference(
-    a: &Graph,
-    b: &Graph,
-    budget: Budget,
-) -> Result<Difference, Unknown> {
-    let spell = |graph: &Graph, components: Vec<Vec<[Node; 3]>>| {
-        components
-            .into_iter()
-            .map(|triples| {
-                triples.into_iter().map(|triple| graph.terms.generalized(triple)).collect()
-            })
-            .collect()
+pub(super) fn spell(graph: &Graph, components: Vec<Vec<[Node; 3]>>) -> Vec<Vec<GeneralizedTriple>> {
+    let spell = |triples: Vec<[Node; 3]>| {
+        triples.into_iter().map(|triple| graph.terms.generalized(triple)).collect()
     };
-    let [left_a, left_b] = unpaired([a, b], budget)?;
-    Ok(Difference { only_in_a: spell(a, left_a), only_in_b: spell(b, left_b) })
+    components.into_iter().map(spell).collect()
 }
 
-fn unpaired(graphs: [&Graph; 2], budget: Budget) -> Result<[Vec<Vec<[Node; 3]>>; 2], Unknown> {
+pub(super) fn unpaired(
+    graphs: [&Graph; 2],
+    budget: Budget,
+) -> Result<[Vec<Vec<[Node; 3]>>; 2], Unknown> {
     let mut terms = graphs[0].terms.clone();
     let patterns = graphs.map(|graph| Question::new(graph, &mut terms).pattern(|node| node));
     let as_row = |atom: rdfhom_engine::Atom| {

@@ -14,7 +14,8 @@ use super::decide::clashes;
 use crate::model::{Goal, Model};
 use crate::{Reasoner, ReasoningError};
 
-pub(crate) fn core(reasoner: &Reasoner, mut graph: Graph) -> Result<Graph, ReasoningError> {
+pub(crate) fn core(reasoner: &Reasoner, graph: Graph) -> Result<Graph, ReasoningError> {
+    let mut graph = graph.into_default_graph();
     let (open, used) = (open_terms(graph.terms()), graph.used_terms());
     let quoted = graph.terms.triple_terms().filter(|&(node, _)| used[node as usize]);
     let quoted = Table::from_rows(quoted.map(|(node, [s, p, o])| [node, s, p, o]).collect());

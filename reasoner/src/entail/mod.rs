@@ -2,13 +2,13 @@
 
 mod cases;
 mod compare;
+mod datasets;
 mod decide;
 mod lean;
 mod question;
 mod refute;
 
 pub use self::compare::Difference;
-pub(crate) use self::compare::isomorphism_difference;
 pub(crate) use self::decide::{check, check_model, entails, entails_in};
 pub(crate) use self::lean::core;
 pub(crate) use self::question::Question;

@@ -15,6 +15,7 @@ use rdfhom_translators::{
 };
 
 pub use self::query::{Answer, Answers, Query};
+pub(crate) use self::query::{Dataset, DefaultGraph, Entry, filter_remarks};
 use crate::Reasoner;
 use rdfhom_translators::spell;
 use rdfhom_translators::translate;
@@ -82,6 +83,9 @@ impl Knowledge {
             |graph: &Graph| graph.rows().iter().all(|&triple| graph.terms().is_legal(triple));
         let drops_illegal = !self.documents.is_empty() && self.rdf.as_ref().is_none_or(is_legal);
         let mut graph = self.into_graph(remarks);
+        if !syntax.has_graph_names() {
+            graph = without_graph_names(graph, remarks);
+        }
         let mut rules = graph.take_rules().unwrap_or_default();
         let is_n3 = syntax == Syntax::N3;
         let kinds = [
@@ -115,8 +119,9 @@ impl Knowledge {
         options: &TranslateOptions,
         remarks: &mut Vec<Remark>,
     ) -> Result<KnowledgeBase, TranslateError> {
+        let rdf = self.rdf.map(|graph| without_graph_names(graph, remarks));
         let translated =
-            self.rdf.map(|graph| translate(graph, options, &self.names, remarks)).transpose()?;
+            rdf.map(|graph| translate(graph, options, &self.names, remarks)).transpose()?;
         Ok(merge(
             self.documents.into_iter().map(|document| document.base).chain(translated),
             &self.names,
@@ -129,6 +134,12 @@ impl Knowledge {
     pub fn prefixes(&self) -> Prefixes {
         let own = self.rdf.as_ref().map(|graph| graph.prefixes().clone()).unwrap_or_default();
         self.bases().fold(own, |all, base| all.merged(&prefixes_of(base)))
+    }
+
+    /// The same with the default graph of its RDF, and no named graphs.
+    #[must_use]
+    pub fn without_named_graphs(self) -> Self {
+        Self { rdf: self.rdf.map(Graph::into_default_graph), ..self }
     }
 
     /// Whether it holds conceptual graphs and no RDF.
@@ -240,6 +251,13 @@ impl Knowledge {
         graphs.into_iter().for_each(|graph| loader.add(graph));
         loader.finish()
     }
+}
+
+fn without_graph_names(graph: Graph, remarks: &mut Vec<Remark>) -> Graph {
+    if graph.has_named_graphs() {
+        remarks.push(Remark::GraphsMerged(graph.named.names().len()));
+    }
+    graph.into_union()
 }
 
 /// Whether projection alone can reason on all of `sides`: they are conceptual graphs, and spell RDF

@@ -26,11 +26,12 @@ impl Knowledge {
         remarks: &mut Vec<Remark>,
     ) -> Result<Self, ReasoningError> {
         let names = self.names.clone();
-        if !by_projection(&[&self]) {
-            return Ok(Self::new(
-                Some(reasoner.saturate_with(self.premise(reasoner, remarks), options)?),
-                names,
-            ));
+        let is_conceptual = by_projection(&[&self]);
+        // Only RDF has named graphs.
+        if !is_conceptual || options.inferred_graph.is_some() {
+            let reasoner = if is_conceptual { &Self::in_rdf(&[&self], reasoner) } else { reasoner };
+            let closure = reasoner.saturate_with(self.premise(reasoner, remarks), options)?;
+            return Ok(Self::new(Some(closure), names));
         }
         let mut merged = Self::new(None, names.clone());
         merged.add(merge(self.documents.into_iter().map(|document| document.base), &names), false);

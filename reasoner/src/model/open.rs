@@ -65,6 +65,7 @@ impl Model {
         };
         let mut graph = Graph::from_parts(model.nodes.terms, stated, model.prefixes);
         graph.sources = model.sources;
+        graph.named = model.named;
         premise.settle(graph, rules)
     }
 }
@@ -80,7 +81,7 @@ struct Premise<'a> {
 impl Premise<'_> {
     fn settle(&self, graph: Graph, rules: Rules) -> Result<Model, Unknown> {
         let Reasoner { regime, datatypes, allowance, .. } = *self.reasoner;
-        let Graph { mut terms, mut triples, prefixes, sources, .. } = graph;
+        let Graph { mut terms, mut triples, prefixes, sources, named, .. } = graph;
         let conclusion = self.goal.conclusion.unwrap_or_default();
         let rdf_12 = regime.has_rdf_axioms()
             && [triples.cells(), self.named, conclusion]
@@ -106,6 +107,7 @@ impl Premise<'_> {
             },
             prefixes,
             sources,
+            named,
             rules: Arc::new(rules),
             origins: Arc::default(),
             axioms: Arc::new(Table::new(3)),

@@ -11,7 +11,7 @@ use rdfhom_engine::{Budget, Node, Table, Target, Unknown};
 use rdfhom_query::Parts;
 use rdfhom_rdf::owl::Vocabulary;
 use rdfhom_rdf::rules::{Rules, SAME, TRIPLE_TERMS, TRIPLES, same_parts};
-use rdfhom_rdf::{Dictionary, Graph, Prefixes, Region, Sources, Space, Values};
+use rdfhom_rdf::{Dictionary, Graph, NamedGraphs, Prefixes, Region, Sources, Space, Values};
 
 use super::interpretation::Interpretation;
 use crate::origin::Origin;
@@ -25,6 +25,8 @@ pub(crate) struct Model {
     pub(super) nodes: Interpretation,
     pub prefixes: Prefixes,
     pub(super) sources: Sources,
+    /// What the named graphs state. Reasoning sees only the default graph.
+    pub named: NamedGraphs,
     /// The user's rules, over the model's terms.
     pub rules: Arc<Rules>,
     /// Where each rule of the materialization comes from.
@@ -130,7 +132,7 @@ impl Model {
     }
 
     /// Adds triples, with what holds of their terms because they stand there.
-    pub(super) fn state(&mut self, triples: Table) {
+    pub(crate) fn state(&mut self, triples: Table) {
         let given = self.nodes.given.about_triples(&self.nodes.terms, triples.as_rows());
         if let Some(owl) = &mut self.nodes.owl {
             owl.state(&triples);
@@ -242,6 +244,7 @@ impl Model {
     /// The closure, in which terms that were merged each have all the triples again.
     pub(crate) fn into_graph(self) -> Result<Graph, Unknown> {
         let budget = self.budget();
+        let named = self.named.clone();
         let Parts { terms, prefixes, triples, equalities, invented, trivial, .. } =
             self.into_parts();
         let mut triples = triples.into_table();
@@ -264,6 +267,8 @@ impl Model {
         if let Some(trivial) = trivial {
             triples.retain(|row| !trivial.hides([row[0], row[1], row[2]]));
         }
-        Ok(Graph::from_parts(terms, triples, prefixes))
+        let mut graph = Graph::from_parts(terms, triples, prefixes);
+        graph.named = named;
+        Ok(graph)
     }
 }

@@ -1,10 +1,10 @@
 //! Changing the stated triples of a settled model that has a history.
 
 use rdfhom_engine::materialization::{Layer, Retraction};
-use rdfhom_engine::{Budget, Node, Table, Unknown};
+use rdfhom_engine::{Budget, Node, Row, Table, Unknown};
 use rdfhom_rdf::rules::{AXIOMS, TRIPLE_TERMS, TRIPLES};
 use rdfhom_rdf::vocab::{FIRST, REST, TYPE};
-use rdfhom_rdf::{Graph, Kind};
+use rdfhom_rdf::{Graph, Graphs, Kind};
 
 use super::open::Goal;
 use super::state::Model;
@@ -32,16 +32,54 @@ impl Model {
         self.facts.stated(TRIPLES).any(|view| view.contains(&triple))
     }
 
-    /// Adds the triples and rules of `graph`. A blank node is the one of the same label.
-    pub(crate) fn add(&mut self, mut graph: Graph) -> Result<(), Unknown> {
-        if self.stated_len() == 0 && self.rules.is_empty() && !self.rules.unique_names {
+    /// Adds the statements and rules of `graph`, and returns how many statements are new. A blank
+    /// node is the one of the same label.
+    pub(crate) fn add(&mut self, graph: Graph) -> Result<usize, Unknown> {
+        let graph = graph.with_graphs(self.named.mode);
+        if self.named.is_empty() && !graph.has_named_graphs() {
+            let before = self.stated_len();
+            self.extend(graph)?;
+            return Ok(self.stated_len() - before);
+        }
+        let unnamed = graph.named.unnamed(&graph.triples);
+        let mut known = self.known(&graph, unnamed.rows(), 3);
+        known.retain(|row| self.is_stated([row[0], row[1], row[2]]) && self.named.is_unnamed(row));
+        let new = unnamed.len() - known.len() + graph.named.quads().len()
+            - self.stated_quads(&graph).len();
+        self.extend(graph)?;
+        Ok(new)
+    }
+
+    /// Those `rows` of `graph` whose terms the model has, under its numbers.
+    fn known<'a>(
+        &self,
+        graph: &Graph,
+        rows: impl Iterator<Item = &'a [Node]>,
+        arity: usize,
+    ) -> Table {
+        let ours = |row: &[Node]| -> Option<Row> {
+            row.iter().map(|&node| self.terms().get(graph.terms.text(node))).collect()
+        };
+        Table::from_cells(arity, rows.filter_map(ours).flatten().collect())
+    }
+
+    fn stated_quads(&self, graph: &Graph) -> Table {
+        let mut quads = self.known(graph, graph.named.quads().rows(), 4);
+        quads.retain(|quad| self.named.quads().contains(quad));
+        quads
+    }
+
+    fn extend(&mut self, mut graph: Graph) -> Result<(), Unknown> {
+        let is_empty = self.stated_len() == 0 && self.named.is_empty();
+        if is_empty && self.rules.is_empty() && !self.rules.unique_names {
             graph.prefixes = self.prefixes.merged(&graph.prefixes);
             let sources = std::mem::take(&mut graph.sources);
             graph.sources.import(&sources, &graph.triples, Some);
             return self.reopen(graph);
         }
         let before = self.stated_len();
-        let used = graph.terms.used_in(graph.triples.cells());
+        let cells = graph.triples.cells().iter().copied().chain(graph.named.cells());
+        let used = graph.terms.used_in(&Vec::from_iter(cells));
         let is_invented = |&node: &Node| {
             graph.terms.kind(node) == Kind::Blank
                 && self
@@ -62,6 +100,10 @@ impl Model {
 
         self.prefixes = self.prefixes.merged(&graph.prefixes);
         let triples = graph.export(&mut self.nodes.terms, &mut self.sources);
+        let theirs = graph.export_named(&mut self.nodes.terms);
+        let mut named = std::mem::take(&mut self.named);
+        named.absorb(&theirs, &triples, |row| self.is_stated([row[0], row[1], row[2]]));
+        self.named = named;
         let may_undo_guarantee = self.may_change_termination(&triples);
         self.state(triples);
         let may_not_end = || {
@@ -74,13 +116,22 @@ impl Model {
         if self.is_fragile() { self.reopen(self.stated_graph(&Table::new(3))) } else { Ok(()) }
     }
 
-    /// Removes those triples of `graph` that are stated.
-    pub(crate) fn remove(&mut self, graph: &Graph) -> Result<(), Unknown> {
-        let ours = |triple: &[Node; 3]| {
-            let [s, p, o] = triple.map(|node| self.terms().get(graph.terms.text(node)));
-            Some([s?, p?, o?]).filter(|&triple| self.is_stated(triple))
-        };
-        let gone = Table::from_rows(graph.rows().iter().filter_map(ours).collect());
+    /// Removes those statements of `graph` that are stated, and returns how many they are. A triple
+    /// with no graph name leaves the default graph, and so all graphs if those are merged.
+    pub(crate) fn remove(&mut self, graph: &Graph) -> Result<usize, Unknown> {
+        let mut triples = self.known(graph, graph.named.unnamed(&graph.triples).rows(), 3);
+        triples.retain(|row| self.is_stated([row[0], row[1], row[2]]));
+        let mut quads = self.stated_quads(graph);
+        let count = triples.len() + quads.len();
+        if self.named.mode == Graphs::Merged {
+            quads.merge(&self.named.stating(&triples));
+        }
+        let gone = self.named.remove(triples, quads);
+        self.withdraw(gone)?;
+        Ok(count)
+    }
+
+    fn withdraw(&mut self, gone: Table) -> Result<(), Unknown> {
         if gone.is_empty() {
             return Ok(());
         }
@@ -188,12 +239,18 @@ impl Model {
     pub(crate) fn stated_graph(&self, gone: &Table) -> Graph {
         let mut triples = Table::from_rows(self.stated().collect());
         triples.subtract(gone);
-        let mut stated = Graph::from_parts(self.terms().clone(), triples, self.prefixes.clone());
-        stated.sources = self.sources.clone();
+        let mut graph = Graph::default().with_graphs(self.named.mode);
+        graph.absorb(&self.graph_of(triples));
+        graph
+    }
+
+    /// Some triples with the rules and the named graphs, over the terms of the model.
+    pub(crate) fn graph_of(&self, triples: Table) -> Graph {
+        let mut graph = Graph::from_parts(self.terms().clone(), triples, self.prefixes.clone());
+        graph.sources = self.sources.clone();
+        graph.named = self.named.clone();
         let mut rules = (*self.rules).clone();
         rules.terms = self.terms().clone();
-        let mut graph = Graph::default();
-        graph.absorb(&stated);
         graph.add_rules(&rules);
         graph
     }

@@ -5,11 +5,11 @@ use std::path::Path;
 use std::sync::Arc;
 
 use rdfhom_engine::Unknown;
-use rdfhom_input::Input;
-use rdfhom_rdf::{Graph, ReadOptions};
+use rdfhom_input::{Input, with_large_stack};
+use rdfhom_rdf::{Graph, Graphs, ReadOptions};
 
 use super::error::StoreError;
-use super::limits::{Limits, with_large_stack};
+use super::limits::Limits;
 use super::snapshot::Snapshot;
 use super::triples::Triples;
 use crate::model::{Goal, Model};
@@ -48,13 +48,18 @@ impl Deref for Store {
 }
 
 impl Store {
-    /// An empty store that reasons as `reasoner` does.
+    /// An empty store that reasons as `reasoner` does, on the union of all its graphs.
     pub fn new(reasoner: Reasoner) -> Self {
+        Self::with_graphs(reasoner, Graphs::Merged)
+    }
+
+    /// An empty store that reasons on the default graph that `graphs` asks for.
+    pub fn with_graphs(reasoner: Reasoner, graphs: Graphs) -> Self {
         let usual = reasoner.budget;
         let goal = Goal { keeps_history: true, ..Goal::default() };
         let unlimited = reasoner.with_budget(Default::default());
-        let model =
-            Model::open(&unlimited, Graph::default(), goal).expect("no budget can be spent");
+        let model = Model::open(&unlimited, Graph::default().with_graphs(graphs), goal)
+            .expect("no budget can be spent");
         Self { state: Snapshot::new(model, Arc::default(), usual) }
     }
 
@@ -93,15 +98,13 @@ impl Store {
         knowledge: Knowledge,
         limits: &Limits,
     ) -> Result<usize, StoreError> {
-        let before = self.len();
         let mut universal = self.state.universal().clone();
         Arc::make_mut(&mut universal).note_universal_types(&knowledge);
         self.change(limits, universal, |model| {
             let graph = knowledge.into_premise(model.reasoner.regime);
             let graph = graph.apart_from(model.terms());
             model.add(graph)
-        })?;
-        Ok(self.len() - before)
+        })
     }
 
     /// States `triples`, and returns how many were not stated before. A blank node is the one of
@@ -116,13 +119,13 @@ impl Store {
         triples: impl Into<Triples>,
         limits: &Limits,
     ) -> Result<usize, StoreError> {
-        let before = self.len();
-        self.change(limits, self.state.universal().clone(), |model| model.add(triples.into().0))?;
-        Ok(self.len() - before)
+        self.change(limits, self.state.universal().clone(), |model| model.add(triples.into().0))
     }
 
     /// Removes those of `triples` that are stated, and returns how many they are. What followed
     /// from them alone goes with them. A triple that still follows from others still holds.
+    ///
+    /// A quad leaves its graph. A triple leaves the default graph, and so every graph if those are merged.
     pub fn remove(&mut self, triples: impl Into<Triples>) -> Result<usize, StoreError> {
         self.remove_within(triples, &Limits::default())
     }
@@ -137,9 +140,7 @@ impl Store {
         if graph.rules().is_some() {
             return Err(StoreError::RulesCannotGo);
         }
-        let before = self.len();
-        self.change(limits, self.state.universal().clone(), |model| model.remove(&graph))?;
-        Ok(before - self.len())
+        self.change(limits, self.state.universal().clone(), |model| model.remove(&graph))
     }
 
     /// Changes a copy of the model, which takes the place of the old one only if all goes well.
@@ -147,13 +148,11 @@ impl Store {
         &mut self,
         limits: &Limits,
         universal: Arc<Knowledge>,
-        change: impl FnOnce(&mut Model) -> Result<(), Unknown>,
-    ) -> Result<(), Unknown> {
-        let model = self.state.with_model(limits, |mut model| {
-            change(&mut model)?;
-            Ok(model)
-        })?;
+        change: impl FnOnce(&mut Model) -> Result<usize, Unknown>,
+    ) -> Result<usize, StoreError> {
+        let (count, model) =
+            self.state.with_model(limits, |mut model| Ok((change(&mut model)?, model)))?;
         self.state = Snapshot::new(model, universal, self.state.usual_budget());
-        Ok(())
+        Ok(count)
     }
 }

@@ -1,8 +1,5 @@
 use rdfhom_engine::{Budget, CancellationToken, Unknown};
 
-/// The parsers of SPARQL and JSON-LD recurse, as deep as the limits on their inputs allow.
-pub(super) const STACK_SIZE: usize = 256 << 20;
-
 /// What may stop one call on a [`Store`](crate::Store).
 ///
 /// Without a budget of its own, a call gets as much time as the store's reasoner was given.
@@ -24,14 +21,18 @@ impl Limits {
         Self { token: Some(token), ..self }
     }
 
+    fn time(&self, usual: Budget) -> Budget {
+        self.budget.unwrap_or_else(|| usual.renewed())
+    }
+
     /// The same limits for a call whose time starts now.
     pub(super) fn started(&self, usual: Budget) -> Self {
-        self.clone().with_budget(self.budget.unwrap_or_else(|| usual.renewed()))
+        self.clone().with_budget(self.time(usual))
     }
 
     /// The budget of a call that starts now. It must not outlive these limits.
     pub(super) fn budget(&self, usual: Budget) -> Budget {
-        let budget = self.budget.unwrap_or_else(|| usual.renewed());
+        let budget = self.time(usual);
         self.token.as_ref().map_or(budget, |token| budget.watching(token))
     }
 
@@ -40,9 +41,4 @@ impl Limits {
         let is_cancelled = self.token.as_ref().is_some_and(CancellationToken::is_cancelled);
         if unknown == Unknown::Timeout && is_cancelled { Unknown::Cancelled } else { unknown }
     }
-}
-
-/// Runs `call` on this thread, with a stack that no input overflows.
-pub(super) fn with_large_stack<T>(call: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(STACK_SIZE / 2, STACK_SIZE, call)
 }

@@ -1,61 +1,43 @@
 //! A query on a store, and its rows.
 
-use std::ops::{ControlFlow, Index};
-use std::sync::{Arc, mpsc};
+use std::ops::Index;
+use std::sync::Arc;
 
 use oxrdf::Term;
-use rdfhom_engine::{Budget, CancellationToken};
-use rdfhom_input::{Input, InputError};
-use rdfhom_query::{Closure, Form, QueryError};
-use rdfhom_rdf::{Graph, ReadOptions, parse_canonical};
+use rdfhom_engine::Budget;
+use rdfhom_query::{Closure, Evaluation, Form, QueryError, Row};
+use rdfhom_rdf::{Graph, parse_canonical};
+use rdfhom_translators::Remark;
 
-use super::limits::{Limits, STACK_SIZE, with_large_stack};
-use crate::{Answer, Knowledge, Query, read_queries};
-
-/// Evaluation runs this many rows ahead of the caller at the most.
-const ROWS_AHEAD: usize = 256;
+use super::limits::Limits;
+use crate::knowledge::{Entry, filter_remarks};
 
 /// A query that has been read, with the state of the store on which it runs.
 #[derive(Clone, Debug)]
 pub struct PreparedQuery {
-    /// It is parsed again on a large stack, for even dropping a deep query needs one.
-    text: Arc<str>,
-    /// Empty but for the prefixes and the universal types.
-    context: Arc<Knowledge>,
-    form: Form,
+    entry: Arc<Entry>,
     variables: Arc<[String]>,
-    closure: Closure,
+    closure: Arc<Closure>,
+    remarks: Vec<Remark>,
     limits: Limits,
     usual_budget: Budget,
 }
 
-fn parse(text: &str, context: &Knowledge) -> Result<Query, InputError> {
-    let input = Input::from_text("the query", text);
-    let mut remarks = Vec::new();
-    let mut queries = read_queries(input, context, &ReadOptions::default(), &mut remarks)?;
-    match queries.pop() {
-        Some(query) if queries.is_empty() && remarks.is_empty() => Ok(query),
-        _ => Err(InputError::new("the query", None, "it must be one query, and nothing else")),
-    }
-}
-
 impl PreparedQuery {
     pub(super) fn new(
-        text: &str,
-        context: Knowledge,
-        closure: Closure,
+        entry: Entry,
+        closure: Arc<Closure>,
+        remarks: Vec<Remark>,
         limits: Limits,
         usual_budget: Budget,
-    ) -> Result<Self, InputError> {
-        let context = Arc::new(context);
-        let describe = |query: Query| (query.form(), query.variables().into());
-        let (form, variables) = with_large_stack(|| parse(text, &context).map(describe))?;
-        Ok(Self { text: text.into(), context, form, variables, closure, limits, usual_budget })
+    ) -> Self {
+        let variables = entry.query.variables().into();
+        Self { entry: Arc::new(entry), variables, closure, remarks, limits, usual_budget }
     }
 
     /// What kind of answer it has.
     pub fn form(&self) -> Form {
-        self.form
+        self.entry.query.form()
     }
 
     /// The names of the columns.
@@ -63,89 +45,89 @@ impl PreparedQuery {
         &self.variables
     }
 
+    /// What was noticed when it was read, such as a `FROM` that names no loaded graph.
+    pub fn remarks(&self) -> &[Remark] {
+        &self.remarks
+    }
+
     /// Whether there is a row. That is the answer to an `ASK`.
     pub fn holds(&self) -> Result<bool, QueryError> {
-        self.evaluate(self.limits.budget(self.usual_budget), |answer| answer.holds())
+        Ok(self.rows().next().transpose()?.is_some())
     }
 
     /// The triples that a `CONSTRUCT` or a `DESCRIBE` makes.
     pub fn graph(&self) -> Result<Graph, QueryError> {
-        self.evaluate(self.limits.budget(self.usual_budget), |answer| answer.graph(usize::MAX))
+        let graph = self.evaluate().and_then(|mut evaluation| evaluation.graph(usize::MAX));
+        graph.map_err(|error| blame(&self.limits, error))
     }
 
     /// The rows, which are computed as they are pulled. A yes is one row with no columns, and each
     /// triple of a graph is a row of `subject`, `predicate` and `object`.
     pub fn rows(&self) -> Rows {
-        let (sender, receiver) = mpsc::sync_channel(ROWS_AHEAD);
-        let abandoned = CancellationToken::new();
-        let query = self.clone();
-        let token = abandoned.clone();
-        let failures = sender.clone();
-        // The solver pushes rows and the caller pulls them, so a thread stands between the two.
-        let thread = std::thread::Builder::new().stack_size(STACK_SIZE).spawn(move || {
-            let budget = query.limits.budget(query.usual_budget).watching(&token);
-            let variables = match query.form {
-                Form::Graph => ["subject", "predicate", "object"].map(String::from).into(),
-                _ => query.variables.clone(),
-            };
-            let send = |row: rdfhom_query::Row| {
-                let terms = row.iter().map(|cell| cell.map(parse_canonical)).collect();
-                let sent = sender.send(Ok(Solution { variables: variables.clone(), terms }));
-                if sent.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
-            };
-            if let Err(error) = query.evaluate(budget, |answer| answer.for_each_row(send)) {
-                _ = sender.send(Err(error));
-            }
-        });
-        let thread = thread.inspect_err(|error| {
-            _ = failures
-                .send(Err(QueryError::Evaluation(format!("no thread could be started: {error}"))));
-        });
-        Rows { receiver, thread: thread.ok(), abandoned }
+        let variables = match self.form() {
+            Form::Graph => ["subject", "predicate", "object"].map(String::from).into(),
+            _ => self.variables.clone(),
+        };
+        Rows {
+            evaluation: self.evaluate(),
+            variables,
+            has_ended: false,
+            limits: self.limits.clone(),
+        }
     }
 
-    fn evaluate<T>(
-        &self,
-        budget: Budget,
-        call: impl FnOnce(Answer) -> Result<T, QueryError>,
-    ) -> Result<T, QueryError> {
-        let result = with_large_stack(|| {
-            budget.check().map_err(rdfhom_engine::Unknown::from)?;
-            let query = parse(&self.text, &self.context)
-                .map_err(|error| QueryError::Evaluation(error.to_string()))?;
-            let answers = self.context.answer_in(query, self.closure.clone().with_budget(budget));
-            call(answers.first())
-        });
-        result.map_err(|error| match error {
-            QueryError::Unknown(unknown) => self.limits.blame(unknown).into(),
-            other => other,
-        })
+    fn evaluate(&self) -> Result<Evaluation, QueryError> {
+        let budget = self.limits.budget(self.usual_budget);
+        self.entry.evaluate(&Arc::new(Closure::clone(&self.closure).with_budget(budget)))
+    }
+}
+
+fn blame(limits: &Limits, error: QueryError) -> QueryError {
+    match error {
+        QueryError::Unknown(unknown) => limits.blame(unknown).into(),
+        other => other,
     }
 }
 
 /// The rows of a query. An error ends them: those before it are right, but there may be more.
-/// Dropping them stops the evaluation.
 #[derive(Debug)]
 pub struct Rows {
-    receiver: mpsc::Receiver<Result<Solution, QueryError>>,
-    thread: Option<std::thread::JoinHandle<()>>,
-    abandoned: CancellationToken,
+    evaluation: Result<Evaluation, QueryError>,
+    variables: Arc<[String]>,
+    has_ended: bool,
+    /// They keep alive the token that the evaluation watches.
+    limits: Limits,
+}
+
+impl Rows {
+    /// What the evaluation has noticed so far, such as a filter that was a type error on every row.
+    pub fn remarks(&self) -> Vec<Remark> {
+        self.evaluation.as_ref().map(filter_remarks).unwrap_or_default()
+    }
+
+    fn pull(&mut self) -> Result<Option<Solution>, QueryError> {
+        let evaluation = self.evaluation.as_mut().map_err(|error| error.clone())?;
+        let solution = evaluation.next_with(|row: Row| Solution {
+            variables: self.variables.clone(),
+            terms: row.iter().map(|cell| cell.map(parse_canonical)).collect(),
+        })?;
+        if solution.is_none() {
+            evaluation.finished()?;
+        }
+        Ok(solution)
+    }
 }
 
 impl Iterator for Rows {
     type Item = Result<Solution, QueryError>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        self.receiver.recv().ok().or_else(|| {
-            let has_failed = self.thread.take()?.join().is_err();
-            has_failed.then(|| Err(QueryError::Evaluation("the evaluation broke off".into())))
-        })
-    }
-}
-
-impl Drop for Rows {
-    fn drop(&mut self) {
-        self.abandoned.cancel();
+        if self.has_ended {
+            return None;
+        }
+        let next = self.pull();
+        self.has_ended = !matches!(next, Ok(Some(_)));
+        next.map_err(|error| blame(&self.limits, error)).transpose()
     }
 }
 

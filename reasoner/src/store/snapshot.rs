@@ -3,17 +3,19 @@
 use std::sync::{Arc, OnceLock};
 
 use rdfhom_engine::{Budget, Table, Unknown};
+use rdfhom_input::{Input, InputError, with_large_stack};
 use rdfhom_query::Closure;
-use rdfhom_rdf::{Graph, Prefixes};
+use rdfhom_rdf::{Graph, Prefixes, ReadOptions};
 use rdfhom_translators::Remark;
 
 use super::error::StoreError;
-use super::limits::{Limits, with_large_stack};
+use super::limits::Limits;
 use super::rows::PreparedQuery;
 use super::triples::Triples;
 use crate::entail::{Question, check_model, entails_in};
+use crate::knowledge::{Dataset, DefaultGraph};
 use crate::model::{Goal, Model};
-use crate::{Clash, Consistency, Entailment, Knowledge, Proof};
+use crate::{Clash, Consistency, Entailment, Knowledge, Proof, read_queries};
 
 /// A [`Store`](crate::Store) as it was at one moment. Any number of threads can ask it at once.
 #[derive(Clone, Debug)]
@@ -25,7 +27,7 @@ struct State {
     model: Model,
     /// The model with one term for each value, as entailment needs.
     by_value: OnceLock<Model>,
-    closure: OnceLock<Closure>,
+    closure: OnceLock<Arc<Closure>>,
     clashes: OnceLock<Vec<Clash>>,
     /// The types of conceptual graphs that are true of everything, which RDF cannot say.
     universal: Arc<Knowledge>,
@@ -71,7 +73,7 @@ impl Snapshot {
         result.map_err(|unknown| limits.blame(unknown))
     }
 
-    /// How many triples are stated.
+    /// How many triples the default graph states.
     pub fn len(&self) -> usize {
         self.0.model.stated_len()
     }
@@ -86,7 +88,7 @@ impl Snapshot {
         &self.0.model.prefixes
     }
 
-    /// The stated triples, with the rules.
+    /// The stated triples, with the rules and the named graphs.
     pub fn stated(&self) -> Graph {
         self.0.model.stated_graph(&Table::new(3))
     }
@@ -113,17 +115,52 @@ impl Snapshot {
 
     /// As [`Snapshot::query`], within `limits`.
     pub fn query_within(&self, text: &str, limits: &Limits) -> Result<PreparedQuery, StoreError> {
-        let closure =
-            self.0.closure.get_or_init(|| Closure::new(self.0.model.clone().into_parts()));
-        let query = PreparedQuery::new(
-            text,
-            Knowledge::clone(self.universal()).with_prefixes(self.prefixes().clone()),
-            closure.clone(),
-            limits.clone(),
-            self.usual_budget(),
-        )?;
-        self.require_consistent(limits)?;
-        Ok(query)
+        let model = &self.0.model;
+        let context = Knowledge::clone(self.universal()).with_prefixes(self.prefixes().clone());
+        let input = Input::from_text("the query", text);
+        let mut remarks = Vec::new();
+        let mut queries = with_large_stack(|| {
+            read_queries(input, &context, &ReadOptions::default(), &mut remarks)
+        })?;
+        let has_more = remarks.iter().any(|remark| matches!(remark, Remark::QueriesAlone(_)));
+        let Some(query) = queries.pop().filter(|_| queries.is_empty() && !has_more) else {
+            return Err(InputError::new(
+                "the query",
+                None,
+                "it must be one query, and nothing else",
+            )
+            .into());
+        };
+        let dataset = Dataset::of(&query, model.terms(), &model.named, &mut remarks);
+        let closure = dataset.around(&self.closure_of(&dataset.default, limits)?, &model.named);
+        let entry = context.entry_in_rdf(query);
+        Ok(PreparedQuery::new(entry, closure, remarks, limits.clone(), self.usual_budget()))
+    }
+
+    /// The closure of a default graph, over the terms of the store.
+    fn closure_of(
+        &self,
+        default: &DefaultGraph,
+        limits: &Limits,
+    ) -> Result<Arc<Closure>, StoreError> {
+        let closure = |model: Model| Arc::new(Closure::new(model.into_parts()));
+        if *default == DefaultGraph::default() {
+            self.require_consistent(limits)?;
+            return Ok(self.0.closure.get_or_init(|| closure(self.0.model.clone())).clone());
+        }
+        let (clashes, model) = self.with_model(limits, |mut model| {
+            let regime = model.reasoner.regime;
+            if default.from.is_some() {
+                let graph = default.select(model.graph_of(Table::new(3)), regime);
+                model = Model::open(&model.reasoner, graph, Goal::default())?;
+            } else {
+                let axioms = default.axioms(regime, model.terms_mut());
+                model.state(axioms);
+                model.settle()?;
+            }
+            Ok((model.describe(&model.conflicts()?)?, model))
+        })?;
+        if clashes.is_empty() { Ok(closure(model)) } else { Err(StoreError::Inconsistent(clashes)) }
     }
 
     fn require_consistent(&self, limits: &Limits) -> Result<(), StoreError> {

@@ -85,7 +85,7 @@ impl Convert {
         } else if options.via != Translation::T3 && has_regime {
             session.console.warn("only --via t3 carries a regime, so --regime plays no part");
         }
-        let knowledge = session.load(&self.files)?.knowledge;
+        let knowledge = session.load_dataset(&self.files, &[])?.knowledge;
         if knowledge.is_conceptual() && given.via.is_some() {
             session.console.warn("no input is RDF, so --via plays no part");
         }

@@ -2,9 +2,10 @@ use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 use clap::Args;
-use rdfhom::Regime;
+use rdfhom::{Graph, Graphs, Regime};
 
 use crate::json::triples_json;
+use crate::load::Loaded;
 use crate::options::ReasoningOptions;
 use crate::report::Report;
 use crate::session::Session;
@@ -38,9 +39,17 @@ impl Diff {
             );
         }
         let load = |path: &PathBuf| {
-            session.load_with_rules(std::slice::from_ref(path), &self.reasoning.rules)
+            session.load_dataset(std::slice::from_ref(path), &self.reasoning.rules)
         };
-        let (a, b) = (load(&self.a)?, load(&self.b)?);
+        let (mut a, mut b) = (load(&self.a)?, load(&self.b)?);
+        let is_dataset = |side: &Loaded| side.knowledge.rdf().is_some_and(Graph::has_named_graphs);
+        let by_graph = match session.options.graphs {
+            Some(graphs) => graphs == Graphs::Apart,
+            None => is_dataset(&a) && is_dataset(&b),
+        };
+        if !by_graph {
+            (a, b) = (session.default_graph(a), session.default_graph(b));
+        }
         session.compare_bases(&a, &b);
         let (prefixes, json) =
             (a.knowledge.prefixes().merged(&b.knowledge.prefixes()), session.options.json);

@@ -64,7 +64,7 @@ impl<'a> Entry<'a> {
     }
 }
 
-const BASE: &str = "http://suite.invalid/";
+pub(crate) const BASE: &str = "http://suite.invalid/";
 
 /// Runs `test` on each entry of the manifest in `folder`, and fails with all that failed.
 ///
@@ -74,17 +74,31 @@ pub(crate) fn run(
     expected: usize,
     test: impl Fn(Entry) -> Option<Result<(), String>>,
 ) {
-    let folder = super::data(folder);
+    run_all(&[super::data(folder)], expected, test);
+}
+
+/// The same for the manifests of several folders.
+pub(crate) fn run_all(
+    folders: &[PathBuf],
+    expected: usize,
+    test: impl Fn(Entry) -> Option<Result<(), String>>,
+) {
+    let results: Vec<_> = folders.iter().flat_map(|folder| results(folder, &test)).collect();
+    let failures: Vec<_> = results.iter().filter(|(_, result)| result.is_err()).collect();
+    assert!(failures.is_empty(), "{failures:#?}");
+    assert_eq!(results.len(), expected);
+}
+
+fn results(
+    folder: &Path,
+    test: impl Fn(Entry) -> Option<Result<(), String>>,
+) -> Vec<(String, Result<(), String>)> {
     let text = std::fs::read(folder.join("manifest.ttl")).unwrap();
     let parser = oxttl::TurtleParser::new().with_base_iri(BASE).unwrap().for_slice(&text);
     let graph: Graph = parser.map(Result::unwrap).collect();
     let entries = format!("{MF}entries");
     let term =
         graph.triples_for_predicate(NamedNodeRef::new(&entries).unwrap()).next().unwrap().object;
-    let entries = Entry { graph: &graph, folder: &folder, term }.list();
-    let results: Vec<_> =
-        entries.into_iter().filter_map(|entry| Some((entry.name(), test(entry)?))).collect();
-    let failures: Vec<_> = results.iter().filter(|(_, result)| result.is_err()).collect();
-    assert!(failures.is_empty(), "{failures:#?}");
-    assert_eq!(results.len(), expected);
+    let entries = Entry { graph: &graph, folder, term }.list();
+    entries.into_iter().filter_map(|entry| Some((entry.name().into(), test(entry)?))).collect()
 }

@@ -53,6 +53,12 @@ impl Query {
         }
     }
 
+    /// Whether its answers can include what a regime says of the vocabulary of RDF and RDFS, or of
+    /// every term. That is so of a pattern such as `?s ?p ?o`.
+    pub fn can_match_axioms(&self) -> bool {
+        matches!(&self.body, Body::Sparql(sparql) if sparql.matches_anything)
+    }
+
     /// The names of the columns, which differ and are legal in SPARQL.
     pub fn variables(&self) -> Vec<String> {
         let bg::Query { graph, answer } = match &self.body {

@@ -1,22 +1,26 @@
 //! Queries in any language, on any knowledge.
 
+mod dataset;
 mod language;
 mod run;
+mod spelling;
 mod witness;
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
-use hashbrown::HashSet;
 use rdfhom_engine::bg::{self, KnowledgeBase, Numbering, Saturation};
 use rdfhom_engine::{Arg, Budget, Node, Pattern};
-use rdfhom_query::{Closure, Interest, nearest};
-use rdfhom_rdf::{Dictionary, vocab};
+use rdfhom_query::{Closure, Interest};
+use rdfhom_rdf::Dictionary;
 use rdfhom_translators::rules::pattern_to_rdf;
 use rdfhom_translators::{Remark, arity};
 
+pub(crate) use self::dataset::{Dataset, DefaultGraph};
 use self::language::Body;
 pub use self::language::Query;
 pub use self::run::Answer;
+pub(crate) use self::run::filter_remarks;
+use self::spelling::{unknown_names, vocabulary_of};
 use super::projection::Projector;
 use super::{Knowledge, by_projection};
 use crate::{Reasoner, ReasoningError};
@@ -24,8 +28,41 @@ use crate::{Reasoner, ReasoningError};
 /// Queries, with the closure that answers them.
 #[derive(Debug)]
 pub struct Answers {
-    backend: Backend,
-    plans: Vec<(Query, Option<Plan>)>,
+    entries: Vec<Entry>,
+    /// For each query, what answers it.
+    backends: Vec<Arc<Backend>>,
+}
+
+/// A query, with its pattern if it is a conceptual graph.
+#[derive(Debug)]
+pub(crate) struct Entry {
+    pub query: Query,
+    plan: Option<Plan>,
+    /// What its last run noticed.
+    remarks: Mutex<Vec<Remark>>,
+}
+
+impl Entry {
+    fn new(query: Query, plan: Option<Plan>) -> Self {
+        Self { query, plan, remarks: Mutex::default() }
+    }
+
+    /// The IRIs of the classes and predicates that it names.
+    fn names(&self) -> &[String] {
+        match (&self.query.body, &self.plan) {
+            (Body::Sparql(sparql), _) => &sparql.names,
+            (_, plan) => plan.as_ref().map_or(&[], |plan| &plan.names),
+        }
+    }
+
+    fn add_to(&self, interest: &mut Interest) {
+        if let Some(plan) = &self.plan {
+            interest.add_pattern(&plan.terms, &plan.pattern);
+        }
+        if let Body::Sparql(sparql) = &self.query.body {
+            interest.add_sparql(sparql);
+        }
+    }
 }
 
 #[derive(Debug)]
@@ -78,39 +115,57 @@ impl Knowledge {
     ) -> Result<Answers, ReasoningError> {
         let mut asked = Self::new(None, self.names.clone());
         for query in &queries {
-            match &query.body {
-                Body::Graph(base) => asked.add((**base).clone(), false),
-                Body::Sparql(sparql) => remarks
-                    .extend(sparql.names_graphs.then(|| Remark::NoNamedGraphs(query.name.clone()))),
+            if let Body::Graph(base) = &query.body {
+                asked.add((**base).clone(), false);
             }
         }
-        let mut concluded = Vec::new();
-        let answers = if asked.documents.len() == queries.len() && by_projection(&[&self, &asked]) {
-            self.answer_by_projection(queries, &asked, reasoner, remarks)?
+        if asked.documents.len() == queries.len() && by_projection(&[&self, &asked]) {
+            self.answer_by_projection(queries, &asked, reasoner, remarks)
         } else {
-            let plans: Vec<_> = queries
-                .into_iter()
-                .map(|query| (self.plan_in_rdf(&query), query))
-                .map(|(plan, query)| (query, plan))
-                .collect();
-            let mut interest = Interest::default();
-            for (query, plan) in &plans {
-                plan.iter().for_each(|plan| interest.add_pattern(&plan.terms, &plan.pattern));
-                if let Body::Sparql(sparql) = &query.body {
-                    interest.add_sparql(sparql);
+            self.answer_in_rdf(queries, reasoner, remarks)
+        }
+    }
+
+    fn answer_in_rdf(
+        self,
+        queries: Vec<Query>,
+        reasoner: &Reasoner,
+        remarks: &mut Vec<Remark>,
+    ) -> Result<Answers, ReasoningError> {
+        let entries: Vec<Entry> =
+            queries.into_iter().map(|query| self.entry_in_rdf(query)).collect();
+        let mut premise = self.premise(reasoner, remarks);
+        let graphs = premise.named.clone();
+        let dataset = |entry: &Entry| Dataset::of(&entry.query, &premise.terms, &graphs, remarks);
+        let datasets: Vec<Dataset> = entries.iter().map(dataset).collect();
+        let mut names: Vec<&String> = entries.iter().flat_map(Entry::names).collect();
+        names.retain(|name| premise.terms.get_iri(name).is_none());
+        let candidates = if names.is_empty() { Vec::new() } else { vocabulary_of(&premise) };
+
+        let mut closures: Vec<(&DefaultGraph, Arc<Closure>)> = Vec::new();
+        let mut backends = Vec::new();
+        for (number, dataset) in datasets.iter().enumerate() {
+            let default = &dataset.default;
+            let known =
+                closures.iter().position(|(other, _)| *other == default).unwrap_or(closures.len());
+            if known == closures.len() {
+                let mut interest = Interest::default();
+                for (entry, _) in
+                    entries.iter().zip(&datasets).filter(|(_, it)| it.default == *default)
+                {
+                    entry.add_to(&mut interest);
                 }
+                let is_last = datasets[number..].iter().all(|other| other.default == *default);
+                let data = if is_last { std::mem::take(&mut premise) } else { premise.clone() };
+                let closure =
+                    reasoner.closure(default.select(data, reasoner.regime()), &interest)?;
+                names.retain(|name| closure.terms().get_iri(name).is_none());
+                closures.push((default, Arc::new(closure)));
             }
-            let premise = self.premise(reasoner, remarks);
-            concluded.extend(
-                premise.rules().into_iter().flat_map(|rules| rules.concluded()).map(str::to_owned),
-            );
-            Answers {
-                plans,
-                backend: Backend::Rdf(Arc::new(reasoner.closure(premise, &interest)?)),
-            }
-        };
-        remarks.extend(answers.unknown_names(concluded));
-        Ok(answers)
+            backends.push(Arc::new(Backend::Rdf(dataset.around(&closures[known].1, &graphs))));
+        }
+        remarks.extend(unknown_names(names, &candidates));
+        Ok(Answers { entries, backends })
     }
 
     fn answer_by_projection(
@@ -126,40 +181,37 @@ impl Knowledge {
             let (query, numbering) = (&base.queries[0], projector.numbering(base));
             Some(Plan::new(query, projector.question(&query.graph, &numbering), &projector.terms))
         };
-        let plans: Vec<_> = queries.into_iter().zip(asked.bases().map(plan)).collect();
-        let mut names: Vec<&String> =
-            plans.iter().flat_map(|(_, plan)| plan).flat_map(|plan| &plan.names).collect();
+        let plans = asked.bases().map(plan);
+        let entries: Vec<Entry> =
+            queries.into_iter().zip(plans).map(|(query, plan)| Entry::new(query, plan)).collect();
+        let mut names: Vec<&String> = entries.iter().flat_map(Entry::names).collect();
         names.retain(|name| projector.terms.get_iri(name).is_some_and(|node| node >= known));
         let types = self.bases().flat_map(|base| {
             base.vocabulary.concept_types.iter().chain(&base.vocabulary.relation_types)
         });
-        let candidates = || {
-            types
-                .clone()
-                .map(|kind| self.names.term(&kind.name).trim_matches(['<', '>']).to_owned())
-                .collect()
-        };
-        remarks.extend(unknown_names(names, candidates));
+        if !names.is_empty() {
+            let iri =
+                |kind: &bg::Type| self.names.term(&kind.name).trim_matches(['<', '>']).to_owned();
+            remarks.extend(unknown_names(names, &Vec::from_iter(types.map(iri))));
+        }
 
         let mut saturation = projector.saturate(reasoner, remarks)?;
         saturation.facts.compact();
         projector.require_consistent(&saturation, reasoner)?;
         let Projector { terms, first_invented, .. } = projector;
-        Ok(Answers {
-            plans,
-            backend: Backend::Projection {
-                terms: Box::new(terms),
-                saturation: Box::new(saturation),
-                first_invented,
-                budget: reasoner.budget(),
-            },
-        })
+        let backend = Arc::new(Backend::Projection {
+            terms: Box::new(terms),
+            saturation: Box::new(saturation),
+            first_invented,
+            budget: reasoner.budget(),
+        });
+        Ok(Answers { backends: vec![backend; entries.len()], entries })
     }
 
-    /// One query, for a `closure` that exists. This knowledge gives it its names.
-    pub(crate) fn answer_in(&self, query: Query, closure: Closure) -> Answers {
+    /// A query that is to run on RDF. This knowledge gives it its names.
+    pub(crate) fn entry_in_rdf(&self, query: Query) -> Entry {
         let plan = self.plan_in_rdf(&query);
-        Answers { backend: Backend::Rdf(Arc::new(closure)), plans: vec![(query, plan)] }
+        Entry::new(query, plan)
     }
 
     fn plan_in_rdf(&self, query: &Query) -> Option<Plan> {
@@ -174,67 +226,9 @@ impl Knowledge {
     }
 }
 
-fn unknown_names(mut names: Vec<&String>, candidates: impl FnOnce() -> Vec<String>) -> Vec<Remark> {
-    let mut seen = HashSet::new();
-    names.retain(|name| {
-        !name.starts_with(rdfhom_translators::conventions::OWN) && seen.insert(*name)
-    });
-    let candidates = if names.is_empty() { Vec::new() } else { candidates() };
-    let remark = |name: &String| match arity::of_argument(name) {
-        Some((relation, arity)) => Remark::UnknownArity(relation.into(), arity),
-        None => Remark::UnknownName(
-            name.clone(),
-            nearest(name, candidates.iter().map(String::as_str)).map(str::to_owned),
-        ),
-    };
-    let mut remarks: Vec<Remark> = names.into_iter().map(remark).collect();
-    remarks.dedup();
-    remarks
-}
-
 impl Answers {
     /// Each query, in order.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = Answer<'_>> {
-        self.plans.iter().map(|(query, plan)| Answer {
-            query,
-            plan: plan.as_ref(),
-            backend: &self.backend,
-        })
-    }
-
-    /// The first query.
-    pub(crate) fn first(&self) -> Answer<'_> {
-        let (query, plan) = &self.plans[0];
-        Answer { query, plan: plan.as_ref(), backend: &self.backend }
-    }
-
-    /// Remarks on the classes and predicates that a query names and the RDF never mentions.
-    /// Those that rules have `concluded` count, though the rules may have been set aside.
-    fn unknown_names(&self, concluded: Vec<String>) -> Vec<Remark> {
-        let Backend::Rdf(closure) = &self.backend else { return Vec::new() };
-        let names = self.plans.iter().flat_map(|(query, plan)| match &query.body {
-            Body::Sparql(sparql) => &sparql.names[..],
-            Body::Graph(_) => plan.as_ref().map_or(&[][..], |plan| &plan.names),
-        });
-        let candidates = || {
-            let named = |row: &[Node]| match row[1] {
-                vocab::TYPE => row[2],
-                vocab::SUB_CLASS_OF | vocab::SUB_PROPERTY_OF | vocab::DOMAIN | vocab::RANGE => {
-                    row[0]
-                }
-                predicate => predicate,
-            };
-            let nodes: HashSet<Node> = closure.rows().map(named).collect();
-            nodes
-                .into_iter()
-                .filter_map(|node| closure.terms().iri(node))
-                .map(str::to_owned)
-                .chain(concluded)
-                .collect()
-        };
-        unknown_names(
-            names.filter(|name| closure.terms().get_iri(name).is_none()).collect(),
-            candidates,
-        )
+        self.entries.iter().zip(&self.backends).map(|(entry, backend)| Answer { entry, backend })
     }
 }

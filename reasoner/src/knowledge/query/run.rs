@@ -1,26 +1,29 @@
 //! Running one query on a closure.
 
+use std::collections::BTreeSet;
 use std::ops::ControlFlow;
+use std::sync::{Arc, PoisonError};
 
-use rdfhom_engine::{Arg, Node, Problem, Unknown, Var};
-use rdfhom_query::{Form, QueryError, Row};
-use rdfhom_rdf::{Dictionary, Graph};
+use rdfhom_engine::bg::Saturation;
+use rdfhom_engine::{Arg, Budget, Node, Problem, Unknown, Var};
+use rdfhom_query::{Closure, Evaluation, Form, QueryError, Row};
+use rdfhom_rdf::Graph;
+use rdfhom_translators::Remark;
 
-use super::{Backend, Body, Plan, Query};
+use super::{Backend, Body, Entry, Plan, Query};
 use crate::knowledge::projection::finished;
 
 /// One query, ready to run.
 #[derive(Clone, Copy, Debug)]
 pub struct Answer<'a> {
-    pub(super) query: &'a Query,
-    pub(super) plan: Option<&'a Plan>,
+    pub(super) entry: &'a Entry,
     pub(super) backend: &'a Backend,
 }
 
 impl<'a> Answer<'a> {
     /// The query.
     pub fn query(&self) -> &'a Query {
-        self.query
+        &self.entry.query
     }
 
     /// Shows `visit` each row until it breaks. A yes is one row with no columns.
@@ -30,23 +33,30 @@ impl<'a> Answer<'a> {
         &self,
         mut visit: impl FnMut(Row) -> ControlFlow<()>,
     ) -> Result<(), QueryError> {
+        let is_boolean = self.query().form() == Form::Boolean;
         let mut stopped = false;
         let mut visit = |row: Row| {
-            stopped = visit(row).is_break() || self.query.form() == Form::Boolean;
+            stopped = visit(row).is_break() || is_boolean;
             if stopped { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         };
-        match (&self.query.body, self.plan, self.backend) {
-            (Body::Sparql(sparql), _, Backend::Rdf(closure)) => {
-                sparql.for_each_row(closure, &mut visit)?
+        let finished = match self.backend {
+            Backend::Rdf(closure) => {
+                self.evaluate(closure, |evaluation| evaluation.for_each_row(&mut visit))?;
+                closure.finished()
             }
-            (_, Some(plan), backend) => plan.run(backend, &mut visit)?,
-            _ => {}
-        }
-        Ok(match self.backend {
-            _ if stopped => Ok(()),
-            Backend::Rdf(closure) => closure.finished(),
-            Backend::Projection { saturation, .. } => finished(saturation),
-        }?)
+            Backend::Projection { terms, saturation, first_invented, budget } => {
+                if let Some(plan) = &self.entry.plan {
+                    let mut row = Vec::new();
+                    plan.project(saturation, *first_invented, *budget, |nodes| {
+                        row.clear();
+                        row.extend(nodes.iter().map(|&node| Some(terms.text(node))));
+                        visit(&row)
+                    })?;
+                }
+                finished(saturation)
+            }
+        };
+        if stopped { Ok(()) } else { Ok(finished?) }
     }
 
     /// Whether there is a row.
@@ -61,88 +71,84 @@ impl<'a> Answer<'a> {
 
     /// The first `limit` triples that a query of the form [`Form::Graph`] makes.
     pub fn graph(&self, limit: usize) -> Result<Graph, QueryError> {
-        match (&self.query.body, self.backend) {
-            (Body::Sparql(sparql), Backend::Rdf(closure)) if sparql.form() == Form::Graph => {
-                sparql.graph(closure, limit)
+        match self.backend {
+            Backend::Rdf(closure) => self.evaluate(closure, |evaluation| evaluation.graph(limit)),
+            Backend::Projection { .. } => Err(QueryError::no_graph()),
+        }
+    }
+
+    /// What the last run noticed, such as a filter that was a type error on every row.
+    pub fn remarks(&self) -> Vec<Remark> {
+        self.entry.remarks.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    fn evaluate<T>(
+        &self,
+        closure: &Arc<Closure>,
+        pull: impl FnOnce(&mut Evaluation) -> Result<T, QueryError>,
+    ) -> Result<T, QueryError> {
+        let mut evaluation = self.entry.evaluate(closure)?;
+        let result = pull(&mut evaluation)?;
+        *self.entry.remarks.lock().unwrap_or_else(PoisonError::into_inner) =
+            filter_remarks(&evaluation);
+        Ok(result)
+    }
+}
+
+pub(crate) fn filter_remarks(evaluation: &Evaluation) -> Vec<Remark> {
+    let filters = evaluation.failing_filters();
+    filters.iter().map(|filter| Remark::FailingFilter(filter.to_string())).collect()
+}
+
+impl Entry {
+    pub(crate) fn evaluate(&self, closure: &Arc<Closure>) -> Result<Evaluation, QueryError> {
+        match (&self.query.body, &self.plan) {
+            (Body::Sparql(sparql), _) => sparql.evaluate(closure),
+            (_, Some(plan)) => {
+                Ok(Evaluation::of_pattern(closure, &plan.terms, &plan.pattern, &plan.answer))
             }
-            _ => Err(QueryError::Evaluation("only CONSTRUCT and DESCRIBE make a graph".into())),
+            (Body::Graph(_), None) => unreachable!("a conceptual graph has a plan"),
         }
     }
 }
 
 impl Plan {
-    fn run(
+    /// Shows `visit` each distinct answer that holds no invented node.
+    fn project(
         &self,
-        backend: &Backend,
-        visit: &mut dyn FnMut(Row) -> ControlFlow<()>,
+        saturation: &Saturation,
+        first_invented: Node,
+        budget: Budget,
+        mut visit: impl FnMut(&[Node]) -> ControlFlow<()>,
     ) -> Result<(), Unknown> {
-        let vars: Vec<Var> = self.answer.iter().filter_map(|arg| arg.var()).collect();
-        let mut row = vec![None; self.answer.len()];
-        let is_invented = |node: Node| match backend {
-            Backend::Rdf(closure) => closure.is_invented(node),
-            Backend::Projection { first_invented, .. } => node >= *first_invented,
-        };
-        let mut show = |images: &[Node], terms, constants| {
-            if vars.iter().any(|&var| is_invented(images[var as usize])) {
+        let mut pattern = saturation.facts.rewrite(&self.pattern);
+        let mut target = saturation.facts.target();
+        let names = saturation.names();
+        let relation = target.push([&names]);
+        let mut answer = self.answer.clone();
+        let mut distinct = Vec::new();
+        for var in BTreeSet::<Var>::from_iter(self.answer.iter().filter_map(|arg| arg.var())) {
+            if saturation.facts.equalities().is_empty() {
+                distinct.push(var);
+                continue;
+            }
+            // Each name of a thing that has several is an answer.
+            let alias = pattern.add_variable();
+            pattern.push(relation, [var, alias].map(Arg::Var));
+            for arg in answer.iter_mut().filter(|arg| arg.var() == Some(var)) {
+                *arg = Arg::Var(alias);
+            }
+            distinct.push(alias);
+        }
+        let mut row = Vec::new();
+        let problem = Problem::new(&pattern, &target).with_budget(budget);
+        Ok(problem.for_each_distinct(&distinct, |images| {
+            if distinct.iter().any(|&var| images[var as usize] >= first_invented) {
                 return ControlFlow::Continue(());
             }
-            for (cell, arg) in row.iter_mut().zip(&self.answer) {
-                *cell = Some(Dictionary::text(
-                    if arg.var().is_some() { terms } else { constants },
-                    arg.image(images),
-                ));
-            }
+            row.clear();
+            row.extend(answer.iter().map(|arg| arg.image(images)));
             visit(&row)
-        };
-        Ok(match backend {
-            Backend::Rdf(closure) => {
-                closure.for_each_generalized_match(&self.terms, &self.pattern, &vars, |images| {
-                    show(images, closure.terms(), &self.terms)
-                })
-            }
-            Backend::Projection { terms, saturation, budget, .. } => {
-                // Each name of a thing that has several is an answer.
-                let (mut pattern, mut target, names) = (
-                    saturation.facts.rewrite(&self.pattern),
-                    saturation.facts.target(),
-                    saturation.names(),
-                );
-                let relation = target.push([&names]);
-                let alias = |&var: &Var| {
-                    if saturation.facts.equalities().is_empty() {
-                        var
-                    } else {
-                        pattern.add_variable()
-                    }
-                };
-                let distinct: Vec<Var> = vars
-                    .iter()
-                    .copied()
-                    .collect::<std::collections::BTreeSet<_>>()
-                    .into_iter()
-                    .collect();
-                let aliases: Vec<Var> = distinct.iter().map(alias).collect();
-                let renamed: Vec<_> = distinct
-                    .iter()
-                    .copied()
-                    .zip(aliases.iter().copied())
-                    .filter(|(var, alias)| var != alias)
-                    .collect();
-                renamed
-                    .iter()
-                    .for_each(|&(var, alias)| pattern.push(relation, [var, alias].map(Arg::Var)));
-                let mut named = Vec::new();
-                Problem::new(&pattern, &target).with_budget(*budget).for_each_distinct(
-                    &aliases,
-                    |images| {
-                        images.clone_into(&mut named);
-                        renamed
-                            .iter()
-                            .for_each(|&(var, alias)| named[var as usize] = images[alias as usize]);
-                        show(&named, terms, terms)
-                    },
-                )
-            }
-        }?)
+        })?)
     }
 }

@@ -68,7 +68,7 @@ impl<'a> Answer<'a> {
     pub fn witnesses(&self, most: usize) -> Result<Witnesses<'a>, QueryError> {
         // How many more matches each answer is owed.
         let (mut owed, mut rows) = (BTreeMap::<Vec<Option<String>>, usize>::new(), 0);
-        if self.query.form() == Form::Graph {
+        if self.query().form() == Form::Graph {
             owed.insert(Vec::new(), most);
         } else {
             self.for_each_row(|row| {
@@ -82,7 +82,7 @@ impl<'a> Answer<'a> {
             })?;
         }
         owed.retain(|_, count| *count > 0);
-        match (&self.query.body, self.plan, self.backend) {
+        match (&self.query().body, &self.entry.plan, self.backend) {
             (Body::Sparql(sparql), _, Backend::Rdf(closure)) => of_sparql(sparql, closure, owed),
             (Body::Graph(base), Some(plan), backend) => Ok(of_graph(base, plan, backend, owed)?),
             _ => Ok(Witnesses::default()),

@@ -211,6 +211,7 @@ fn exchange(
                 let report =
                     session.console.phase("judge", || guard.read(input, syntax, &options))?;
                 session.tell_of(&name, &report, &options);
+                session.tell_of_graphs(&name, report.named_graphs, options.graphs);
             }
             _ => {
                 let source = closure.graph(

@@ -50,7 +50,7 @@ pub(crate) struct Query {
 impl Query {
     pub(super) fn run(self, session: &Session) -> Result<Status> {
         let style = self.style(session)?;
-        let data = session.load_with_rules(&self.files, &self.reasoning.rules)?.knowledge;
+        let data = session.load_dataset(&self.files, &self.reasoning.rules)?.knowledge;
         let (queries, prefixes) =
             (self.read_queries(session, &data)?, data.prefixes().with_standard());
         if matches!(style, Style::Rdf(_)) && queries.iter().any(|query| query.form() != Form::Graph)
@@ -68,6 +68,14 @@ impl Query {
             );
         }
         let reasoner = self.reasoning.reasoner(session, Regime::Rdfs);
+        let shows_axioms =
+            !data.is_conceptual() && queries.iter().any(rdfhom::Query::can_match_axioms);
+        if shows_axioms && self.reasoning.regime.is_none() {
+            session.console.note(
+                "the default regime, rdfs, adds axioms such as rdf:type a rdf:Property, and they can \
+                 be among the answers; --regime rhodf reasons without them, and --regime simple not at all",
+            );
+        }
         let kept = self.picture.keep(&data);
         let answers =
             session.remarking("reason", |remarks| data.answer(queries, &reasoner, remarks));

@@ -56,6 +56,7 @@ impl Printer<'_> {
             }
             match self.print(&answer, output) {
                 Ok(rows) => {
+                    self.session.pass_on(answer.remarks());
                     if rows == 0 && query.form() == Form::Boolean && self.status == Status::Yes {
                         self.status = Status::No;
                     }

@@ -2,8 +2,9 @@ mod stream;
 
 use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail};
 use clap::Args;
+use rdfhom::oxrdf::NamedNode;
 use rdfhom::{Format, Regime, SaturateOptions};
 
 use crate::options::{ReasoningOptions, TargetFormat};
@@ -21,6 +22,9 @@ pub(crate) struct Saturate {
     /// Leave out the triples of the input
     #[arg(long)]
     inferred_only: bool,
+    /// Put the derived triples in this named graph [default: the unnamed graph]
+    #[arg(long, value_name = "IRI", value_parser = crate::global::iri)]
+    inferred_graph: Option<String>,
     /// Keep triples that are not legal RDF, such as those with a literal as subject
     #[arg(long)]
     generalized: bool,
@@ -39,16 +43,18 @@ impl Saturate {
     pub(super) fn run(self, session: &Session) -> Result<Status> {
         let reasoner = self.reasoning.reasoner(session, Regime::RhoDf);
         if self.stream.are_given() {
-            ensure!(
-                matches!(self.format.resolve(session), Format::Rdf(syntax) if syntax.is_line_based()),
-                "a stream is written as N-Triples"
-            );
-            return self.stream.run(session, &self.files, &reasoner, self.generalized);
+            return match self.format.resolve(session) {
+                Format::Rdf(syntax) if syntax.is_line_based() => {
+                    self.stream.run(session, &self.files, &reasoner, syntax, self.generalized)
+                }
+                _ => bail!("a stream is written as N-Triples or N-Quads"),
+            };
         }
-        let knowledge = session.load_with_rules(&self.files, &self.reasoning.rules)?.knowledge;
+        let knowledge = session.load_dataset(&self.files, &self.reasoning.rules)?.knowledge;
         let prefixes = knowledge.prefixes();
         let mut options = SaturateOptions::default();
         options.inferred_only = self.inferred_only;
+        options.inferred_graph = self.inferred_graph.map(NamedNode::new_unchecked);
         options.generalized = self.generalized;
         options.no_anonymous_types = self.no_anonymous_types;
 

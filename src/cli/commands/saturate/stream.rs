@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 use clap::Args;
-use rdfhom::{Format, Input, Reasoner, Regime, Stream, StreamError, Syntax};
+use rdfhom::{Format, Input, Reasoner, Regime, Remark, Stream, StreamError, Syntax};
 
 use crate::report::{Report, count};
 use crate::session::Session;
@@ -15,7 +15,7 @@ use crate::status::Status;
 #[command(next_help_heading = "Data larger than memory")]
 pub(super) struct StreamOptions {
     /// Make one pass over N-Triples or N-Quads in constant memory; triples may repeat
-    #[arg(long, requires = "schema", conflicts_with_all = ["inferred_only", "rules", "same_as"])]
+    #[arg(long, requires = "schema", conflicts_with_all = ["inferred_only", "inferred_graph", "rules", "same_as"])]
     stream: bool,
     /// The schema for --stream, or the start of one for --extract-schema
     #[arg(long, value_name = "FILE")]
@@ -24,7 +24,7 @@ pub(super) struct StreamOptions {
     #[arg(long, requires = "stream")]
     omit_schema: bool,
     /// Write the triples that the schema lacks, reading each file until it gives no more
-    #[arg(long, conflicts_with_all = ["stream", "inferred_only", "rules", "same_as", "generalized"])]
+    #[arg(long, conflicts_with_all = ["stream", "inferred_only", "inferred_graph", "rules", "same_as", "generalized"])]
     extract_schema: bool,
 }
 
@@ -65,6 +65,7 @@ impl StreamOptions {
         session: &Session,
         files: &[PathBuf],
         reasoner: &Reasoner,
+        syntax: Syntax,
         generalized: bool,
     ) -> Result<Status> {
         if !self.stream && !self.extract_schema {
@@ -80,8 +81,11 @@ impl StreamOptions {
         let schema = schema
             .map(|loaded| loaded.knowledge.into_premise(reasoner.regime()))
             .unwrap_or_default();
+        let keeps_names = syntax.has_graph_names();
         let (stream, options) = (
-            Stream::new(reasoner, schema, generalized).map_err(unwrapped)?,
+            Stream::new(reasoner, schema, generalized)
+                .map_err(unwrapped)?
+                .with_graph_names(keeps_names),
             session.read_options(),
         );
         if self.extract_schema {
@@ -93,13 +97,13 @@ impl StreamOptions {
                 }
                 for path in files {
                     let (name, input, syntax) = open(session, path)?;
-                    session.tell_of(
-                        &name,
-                        &stream
-                            .saturate(input, syntax, &options, &mut *output)
-                            .map_err(unwrapped)?,
-                        &options,
-                    );
+                    let report = stream
+                        .saturate(input, syntax, &options, &mut *output)
+                        .map_err(unwrapped)?;
+                    session.tell_of(&name, &report, &options);
+                    if !keeps_names && report.named_graphs > 0 && options.graph.is_none() {
+                        session.pass_on(vec![Remark::GraphsMerged(report.named_graphs)]);
+                    }
                 }
                 Ok(())
             })?;
