@@ -10,8 +10,8 @@ use rdfhom::admit::{Exception, read_policy};
 use rdfhom::exchange::{Database, Setting};
 use rdfhom::map::TermMap;
 use rdfhom::{
-    Datatypes, Document, Format, Graph, Input, Knowledge, Prefixes, ReadOptions, Reader, Syntax,
-    read_queries,
+    Datatypes, Document, Format, Graph, Graphs, Input, Knowledge, Prefixes, ReadOptions, Reader,
+    Reasoner, Regime, Syntax, read_queries,
 };
 
 const SHAPES: &str = include_str!("../examples/library.shex");
@@ -34,6 +34,7 @@ pub(crate) fn run(target: &str, bytes: &[u8]) -> bool {
         "n3" => round_trip(bytes, Format::Rdf(Syntax::N3)),
         "shex" => exchange(BOOKS.as_bytes(), MAPPING.as_bytes(), bytes),
         "sparql" => query(bytes),
+        "turtle" => turtle(bytes),
         "xml" => round_trip(bytes, Format::Rdf(Syntax::RdfXml)),
         _ => panic!("there is no target {target}"),
     };
@@ -90,6 +91,52 @@ fn lines(bytes: &[u8], syntax: Syntax) -> Option<()> {
         Err(error) => assert!(text.contains('\u{FEFF}'), "{error}"),
     }
     Some(())
+}
+
+/// The parallel reader must take just what oxttl takes, and find the same quads, wherever its blocks end.
+fn turtle(bytes: &[u8]) -> Option<()> {
+    const BASE: &str = "http://base/x/y";
+    let text = str::from_utf8(bytes).ok()?;
+    let ours = |syntax, block_size, skip_invalid| {
+        let mut options = ReadOptions::default();
+        options.base = Some(BASE.into());
+        options.block_size = block_size;
+        options.skip_invalid = skip_invalid;
+        let mut reader = Reader::new(options);
+        reader.read(Input::from_text("case", text), Some(Format::Rdf(syntax)))?;
+        reader.finish().map(|knowledge| knowledge.into_graph(&mut Vec::new()))
+    };
+    let unix = text.replace("\r\n", "\n");
+    let turtle = oxttl::TurtleParser::new().with_base_iri(BASE).unwrap().for_slice(&unix);
+    let turtle = turtle.map(|triple| Ok(triple?.in_graph(rdfhom::oxrdf::GraphName::DefaultGraph)));
+    let trig = oxttl::TriGParser::new().with_base_iri(BASE).unwrap().for_slice(&unix);
+    let mut accepted = None;
+    for (syntax, expected) in
+        [(Syntax::Turtle, turtle.collect::<Result<Vec<_>, _>>()), (Syntax::TriG, trig.collect())]
+    {
+        let cut = Some(bytes.len() % 61 + 4);
+        ours(syntax, cut, true).expect("all faults can be skipped");
+        for block_size in [None, cut] {
+            match (ours(syntax, block_size, false), &expected) {
+                (Ok(graph), Ok(quads)) => {
+                    let theirs = Graph::from_iter(quads.iter().map(|quad| quad.as_ref()));
+                    let [a, b] = [graph, theirs].map(|graph| graph.with_graphs(Graphs::Apart));
+                    let difference =
+                        Reasoner::new(Regime::Simple).diff_up_to_isomorphism(a, b).unwrap();
+                    // oxttl keeps the dot segments of a base.
+                    assert!(difference.is_empty() || text.contains("/."), "{difference:?}");
+                    accepted = Some(());
+                }
+                (Ok(_), Err(error)) => assert!(text.contains("/."), "{error}"),
+                (Err(error), Ok(_)) => assert!(
+                    error.message.contains("nest more than") || text.contains("/."),
+                    "{error}"
+                ),
+                (Err(_), Err(_)) => {}
+            }
+        }
+    }
+    accepted
 }
 
 fn query(bytes: &[u8]) -> Option<()> {

@@ -11,21 +11,26 @@ import re
 import subprocess
 import tempfile
 import threading
+import uuid
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 from pyspark import RDD, SparkFiles
 from pyspark.sql import Row, SparkSession
-from pyspark.sql.functions import input_file_name
+from pyspark.sql.functions import col, input_file_name
 
 # An IRI, a string or a comment, in which "_:" is only text, or else the start of a blank node.
-TOKEN = re.compile(r"""(<[^<>\s]*>|"(?:[^"\\]|\\.)*"|#.*|_:)""")
+TOKEN = re.compile(r"""(<[^<> ]*>|"(?:[^"\\]|\\.)*"|#.*|_:)""")
+DATA_NAME = re.compile(r"\.n[tq](\.(gz|bz2|zst))?$", re.IGNORECASE)
+GLOB_SIGN = re.compile(r"([\\{}\[\]*?])")
 
 
 def scoped(rows: Iterable[Row]) -> Iterator[str]:
     """The lines, with a mark of their file in each blank node's label."""
-    for line, file in rows:
+    for raw, file in rows:
+        # A byte that is not UTF-8 passes through, so that rdfhom can refuse it.
+        line = raw.decode(errors="surrogateescape")
         if "_:" in line:
             label = f"_:f{hashlib.sha256(file.encode()).hexdigest()[:16]}_"
             yield "".join(label if part == "_:" else part for part in TOKEN.split(line))
@@ -47,7 +52,12 @@ def piped(command: list[str], lines: Iterable[str]) -> Iterator[str]:
     failures: list[BaseException] = []
     with tempfile.TemporaryFile() as errors:
         with subprocess.Popen(
-            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=errors, encoding="utf-8"
+            command,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=errors,
+            encoding="utf-8",
+            errors="surrogateescape",
         ) as process:
             assert process.stdin and process.stdout
             feeder = threading.Thread(
@@ -86,11 +96,51 @@ def saturated(data: RDD[str], options: argparse.Namespace, schema: str, mode: st
     return data.mapPartitionsWithIndex(run).distinct()
 
 
+@contextlib.contextmanager
+def visible_files(spark: SparkSession, options: argparse.Namespace) -> Iterator[list[str]]:
+    """All files below the inputs. Spark refuses a name that begins with "_", so each such data file
+    is copied to a folder beside the output for as long as the job runs."""
+    context: Any = spark.sparkContext
+    hadoop, settings = context._jvm.org.apache.hadoop.fs, context._jsc.hadoopConfiguration()
+    copies = hadoop.Path(f"{options.output.rstrip('/')}-inputs-{uuid.uuid4().hex}")
+    target = copies.getFileSystem(settings)
+    files: list[str] = []
+    try:
+        for pattern in map(hadoop.Path, options.inputs):
+            system = pattern.getFileSystem(settings)
+            matches = list(system.globStatus(pattern) or [])
+            if not matches:
+                raise FileNotFoundError(f"nothing matches {pattern.toString()}")
+            pending = [(status, True) for status in matches]
+            while pending:
+                status, is_given = pending.pop()
+                path = status.getPath()
+                name = path.getName()
+                if status.isDirectory() and (is_given or not name.startswith((".", "_temporary"))):
+                    pending += [(child, False) for child in system.listStatus(path)]
+                elif not name.startswith(("_", ".")):
+                    files.append(GLOB_SIGN.sub(r"\\\1", path.toString()))
+                elif status.isFile() and DATA_NAME.search(name):
+                    copy = hadoop.Path(copies, f"{len(files)}{name}")
+                    hadoop.FileUtil.copy(system, path, target, copy, False, settings)
+                    files.append(copy.toString())
+                elif status.getLen() > 0:
+                    print(f"passed over {path.toString()}, which is hidden")
+        yield files
+    finally:
+        target.delete(copies, True)
+
+
 def main(options: argparse.Namespace) -> None:
     spark = SparkSession.builder.appName("rdfhom saturate").getOrCreate()
-    data = (
-        spark.read.text(options.inputs).select("value", input_file_name()).rdd.mapPartitions(scoped)
-    )
+    with visible_files(spark, options) as files:
+        write_closure(spark, files, options)
+    spark.stop()
+
+
+def write_closure(spark: SparkSession, files: list[str], options: argparse.Namespace) -> None:
+    lines = spark.read.text(files).select(col("value").cast("binary"), input_file_name())
+    data = lines.rdd.mapPartitions(scoped)
     if options.partitions or data.getNumPartitions() == 0:
         data = data.union(spark.sparkContext.parallelize([""], 1)).repartition(
             options.partitions or 1
@@ -108,7 +158,6 @@ def main(options: argparse.Namespace) -> None:
             schema |= more
             print(f"the schema has grown to {len(schema)} triples")
         saturated(data, options, file.name, "--stream").saveAsTextFile(options.output)
-    spark.stop()
 
 
 if __name__ == "__main__":

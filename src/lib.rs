@@ -21,9 +21,9 @@ pub use rdfhom_rdf::{
 };
 pub use rdfhom_reasoner::{
     Answer, Answers, Clash, ClashKind, Consistency, ConvertError, Difference, Document, Entailment,
-    Format, Knowledge, Limits, Match, Mismatch, Obstacle, PreparedQuery, Proof, Query, Reader,
-    Reason, Reasoner, ReasoningError, Rows, SaturateOptions, Snapshot, Solution, Step, Store,
-    StoreError, Stream, StreamError, Triples, UnknownFormat, read_graph, read_knowledge,
+    FilesRead, Format, Knowledge, Limits, Match, Mismatch, Obstacle, PreparedQuery, Proof, Query,
+    Reader, Reason, Reasoner, ReasoningError, Rows, SaturateOptions, Snapshot, Solution, Step,
+    Store, StoreError, Stream, StreamError, Triples, UnknownFormat, read_graph, read_knowledge,
     read_queries,
 };
 pub use rdfhom_translators::{Remark, Signatures, TranslateError, TranslateOptions, Translation};

@@ -15,6 +15,7 @@ mod rules;
 mod scaling;
 mod search;
 mod store;
+mod syntaxes;
 mod university;
 
 use harness::Bench;
@@ -24,6 +25,7 @@ type Group = fn(&Bench) -> std::io::Result<()>;
 const GROUPS: &[(&str, Group)] = &[
     ("closure", closure::against_duckdb),
     ("shapes", closure::other_shapes),
+    ("syntaxes", syntaxes::against_n_triples),
     ("cogxml", conversion::there_and_back),
     ("queries", queries::against_oxigraph),
     ("algebra", queries::beyond_patterns),

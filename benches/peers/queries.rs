@@ -102,23 +102,26 @@ pub(crate) fn beyond_patterns(bench: &Bench) -> io::Result<()> {
         fs::write(bench.path(&files[number - 1]), format!("{prefixes} {query}"))?;
     }
     close(bench, &data.display().to_string())?;
-    let Some((oxigraph, sparq)) =
-        theirs(bench, "oxigraph", &files)?.zip(theirs(bench, "sparq", &files)?)
-    else {
-        return Ok(());
-    };
     let (mut our_times, mut their_times) = (Vec::new(), Vec::new());
     for (number, (name, _)) in BEYOND_PATTERNS.iter().enumerate() {
         let (run, rows) = ours(bench, &files[number..=number])?;
-        agree([rows; 2], [oxigraph[number].1, sparq[number].1])?;
-        let (against, seconds) = if sparq[number].0 < oxigraph[number].0 {
-            ("sparq", sparq[number].0)
-        } else {
-            ("Oxigraph", oxigraph[number].0)
-        };
-        bench.row(&format!("{name}: {rows} rows"), &run, against, Some(seconds))?;
-        our_times.push(run.seconds);
-        their_times.push(seconds);
+let mut finished = Vec::new();
+for peer in ["Oxigraph", "sparq"] {
+for (seconds, their_rows) in theirs(bench, peer, &files[number..=number])? {
+agree(rows, their_rows)?;
+finished.push((seconds, peer));
+}
+}
+let work = format!("{name}: {rows} rows");
+// A query that no peer finishes does not count for the mean.
+match finished.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)) {
+Some((seconds, peer)) => {
+bench.row(&work, &run, peer, Some(seconds))?;
+our_times.push(run.seconds);
+their_times.push(seconds);
+}
+None => bench.row(&work, &run, "no peer finished", None)?,
+}
     }
     let mean = |times: &[f64]| {
         (times.iter().map(|time| time.ln()).sum::<f64>() / times.len() as f64).exp()
@@ -141,7 +144,8 @@ fn race(bench: &Bench, work: &str, data: &str, queries: &[String]) -> io::Result
     close(bench, data)?;
     let (run, rows) = ours(bench, queries)?;
     let mut seconds = None;
-    if let Some(figures) = theirs(bench, "oxigraph", queries)? {
+let figures = theirs(bench, "Oxigraph", queries)?;
+if figures.len() == queries.len() {
         agree(rows, figures.iter().map(|(_, rows)| rows).sum())?;
         seconds = Some(figures.iter().map(|(seconds, _)| seconds).sum());
     }
@@ -170,15 +174,15 @@ fn ours(bench: &Bench, queries: &[String]) -> io::Result<(Measure, f64)> {
     Ok((Measure { seconds: total("seconds"), ..run }, total("rows")))
 }
 
-/// The seconds and the rows of each query, for a peer that has loaded and indexed the closure.
-fn theirs(bench: &Bench, name: &str, queries: &[String]) -> io::Result<Option<Vec<(f64, f64)>>> {
+/// The seconds and the rows of each query that a peer finishes, once it has loaded and indexed the closure.
+fn theirs(bench: &Bench, name: &str, queries: &[String]) -> io::Result<Vec<(f64, f64)>> {
     let words = format!("{name} closure.nt {}", queries.join(" "));
-    let Some(mut command) = script("sparql_queries.py", &words) else { return Ok(None) };
+    let Some(mut command) = script("sparql_queries.py", &words) else { return Ok(Vec::new()) };
     let report = bench.once(&mut command, std::process::Stdio::null())?.stderr;
     let figures = |line: &str| {
         let (seconds, rows) = line.split_once(' ')?;
         seconds.parse().ok().zip(rows.parse().ok())
     };
-    let figures = report.lines().map(figures).collect::<Option<_>>();
-    figures.map(Some).ok_or_else(|| io::Error::other(format!("{name} failed: {report}")))
+    let figures = report.lines().map(figures).collect::<Option<Vec<_>>>();
+    figures.ok_or_else(|| io::Error::other(format!("{name} failed: {report}")))
 }

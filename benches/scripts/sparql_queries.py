@@ -1,6 +1,7 @@
 """Prints the seconds and the rows of each of some queries on a loaded graph, for one peer."""
 
 import json
+import signal
 import sys
 import time
 from collections.abc import Callable
@@ -8,6 +9,9 @@ from pathlib import Path
 
 import pyoxigraph
 import sparq
+
+# The process is ended once a query has taken this many seconds.
+PATIENCE = 20
 
 # A peer answers a query as text. What counts the rows in that is not timed.
 Peer = tuple[Callable[[str], str | bytes], Callable[[str | bytes], int]]
@@ -31,11 +35,12 @@ def load_sparq(path: str) -> Peer:
 
 
 def main(peer: str, graph: str, *paths: str) -> None:
-    answer, count = {"oxigraph": load_oxigraph, "sparq": load_sparq}[peer](graph)
+    answer, count = {"Oxigraph": load_oxigraph, "sparq": load_sparq}[peer](graph)
     for path in paths:
         query = Path(path).read_text(encoding="utf-8")
         times = []
         for _ in range(3):
+            signal.alarm(PATIENCE)
             start = time.perf_counter()
             text = answer(query)
             times.append(time.perf_counter() - start)

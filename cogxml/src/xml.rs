@@ -51,7 +51,10 @@ impl Stream {
     pub(crate) fn new(mut input: Input) -> Result<Self, InputError> {
         let name = input.name().to_owned();
         if memchr::memmem::find(input.head(), b"<!ENTITY").is_some() {
-            input = Input::from_text(&name, xml::prepare(&name, input.into_text()?)?);
+            input = Input::from_text(
+                &name,
+                xml::Pieces::new(input, None).collect::<Result<String, _>>()?,
+            );
         }
         let counter = Counter {
             source: BufReader::with_capacity(1 << 16, input),

@@ -31,7 +31,7 @@ pub use cancellation::CancellationToken;
 pub use conflict::{Narrowed, narrow};
 pub use equalities::Equalities;
 pub use groups::Groups;
-pub use isomorphism::unpaired_components;
+pub use isomorphism::{Hyperedge, canonical_labels, stable_hash, unpaired_components};
 pub use pattern::{Arg, Atom, Pattern, UNBOUND, Var};
 pub use persistent::{LayeredMap, NodeMap};
 pub use solver::{Assignment, Matching, Problem, SideConstraint, Solutions, Strategy};

@@ -5,7 +5,11 @@ use std::str::FromStr;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use bzip2::bufread::BzDecoder;
 use encoding_rs::{DecoderResult, UTF_8, UTF_16BE, UTF_16LE};
+use flate2::bufread::GzDecoder;
+
+use crate::unpack::{Members, Zstd};
 
 pub(crate) type Reader = Box<dyn Read + Send>;
 
@@ -77,18 +81,18 @@ pub(crate) fn decompress(file: Reader) -> io::Result<Reader> {
     }));
     for _ in 0..=MOST_LAYERS {
         let magic = read_head(&mut reader, 6)?;
-        let whole = Cursor::new(magic.clone()).chain(reader);
+        let whole: Reader = Box::new(Cursor::new(magic.clone()).chain(reader));
         reader = match *magic {
-            [0x1F, 0x8B, ..] => Box::new(flate2::read::MultiGzDecoder::new(whole)),
+            [0x1F, 0x8B, ..] => Box::new(Members::<GzDecoder<_>>::new(whole)),
             [b'B', b'Z', b'h', b'1'..=b'9', 0x31 | 0x17, 0x41 | 0x72] => {
-                Box::new(bzip2::read::MultiBzDecoder::new(whole))
+                Box::new(Members::<BzDecoder<_>>::new(whole))
             }
             [0x28, 0xB5, 0x2F, 0xFD, ..] | [0x50..=0x5F, 0x2A, 0x4D, 0x18, ..] => {
-                Box::new(zstd::Decoder::new(whole)?)
+                Box::new(Zstd::new(whole)?)
             }
             [b'P', b'K', 3, 4, ..] => return Err(packed("a zip archive or an office document")),
             [0xFD, b'7', b'z', b'X', b'Z', 0] => return Err(packed("compressed with xz")),
-            _ => return Ok(Box::new(whole)),
+            _ => return Ok(whole),
         };
         reader = bounded(reader, Arc::clone(&size));
     }

@@ -10,6 +10,20 @@ pub struct Position {
 }
 
 impl Position {
+    /// The place of the first character.
+    #[doc(hidden)]
+    pub const START: Self = Self { line: 1, column: 1 };
+
+    /// The place in a whole text, of this one in a part that begins at `origin`.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn counted_from(self, origin: Self) -> Self {
+        match self.line {
+            1 => Self { column: origin.column + self.column - 1, ..origin },
+            line => Self { line: origin.line + line - 1, ..self },
+        }
+    }
+
     /// The place of the byte at `offset` in UTF-8 `text`.
     #[doc(hidden)]
     pub fn at(text: impl AsRef<[u8]>, offset: usize) -> Self {

@@ -90,9 +90,7 @@ impl Input {
     /// The extension in lower case, looking past that of a compressor.
     #[doc(hidden)]
     pub fn extension(&self) -> Option<String> {
-        let name = Path::new(&self.name).file_name()?.to_str()?.to_ascii_lowercase();
-        let compressed = |part: &&str| ["gz", "gzip", "bz2", "zst", "zstd"].contains(part);
-        name.split_once('.')?.1.rsplit('.').find(|part| !compressed(part)).map(str::to_owned)
+        extension_of(&self.name)
     }
 
     /// The start of the text, from which to tell its format. It ends with a line where it can.
@@ -154,11 +152,20 @@ impl fmt::Debug for Input {
     }
 }
 
+/// The extension of a file's `name` in lower case, looking past that of a compressor.
+pub fn extension_of(name: &str) -> Option<String> {
+    let name = Path::new(name).file_name()?.to_str()?.to_ascii_lowercase();
+    let compressed = |part: &&str| ["gz", "gzip", "bz2", "zst", "zstd"].contains(part);
+    name.split_once('.')?.1.rsplit('.').find(|part| !compressed(part)).map(str::to_owned)
+}
+
 /// The path that a `file:` URL names.
 pub fn file_path(url: &str) -> Option<std::path::PathBuf> {
     let path = url
-        .strip_prefix("file://")
-        .map(|rest| rest.trim_start_matches("localhost"))
+        .strip_prefix("file:")
+        .map(|rest| {
+            rest.strip_prefix("//").map_or(rest, |rest| rest.trim_start_matches("localhost"))
+        })
         .filter(|path| path.starts_with('/'))?;
     Some(
         percent_encoding::percent_decode_str(if cfg!(windows) { &path[1..] } else { path })

@@ -7,10 +7,13 @@ mod decode;
 mod download;
 mod error;
 mod input;
+mod iri;
 mod stack;
+mod unpack;
 pub mod xml;
 
 pub use decode::Encoding;
 pub use error::{InputError, Position};
-pub use input::{DEFAULT_BASE, Input, LONGEST_TOKEN, file_path};
+pub use input::{DEFAULT_BASE, Input, LONGEST_TOKEN, extension_of, file_path};
+pub use iri::without_dot_segments;
 pub use stack::with_large_stack;

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use rdfhom_input::{InputError, with_large_stack};
-use rdfhom_rdf::{Prefixes, query_limits};
+use rdfhom_input::{InputError, with_large_stack, without_dot_segments};
+use rdfhom_rdf::{Prefixes, query_limits, with_normal_bases};
 use spargebra::algebra::{GraphPattern, QueryDataset};
 use spargebra::term::{NamedNodePattern, TermPattern};
 use spargebra::{Query, SparqlParser};
@@ -70,15 +70,15 @@ impl Sparql {
         prefixes: &Prefixes,
     ) -> Result<Self, InputError> {
         query_limits::check(input, text.as_bytes())?;
-        let parser =
-            prefixes.iter().fold(SparqlParser::new().with_base_iri(base), |parser, (name, iri)| {
-                parser?.with_prefix(name, iri)
-            });
+        let parser = prefixes.iter().fold(
+            SparqlParser::new().with_base_iri(without_dot_segments(base)),
+            |parser, (name, iri)| parser?.with_prefix(name, iri),
+        );
         let parser = parser.map_err(|error| {
             InputError::new(input, None, format!("the base is no IRI: {error}"))
         })?;
         let parsed = with_large_stack(|| {
-            parser.parse_query(&lower_booleans(text)).map(|mut query| {
+            parser.parse_query(&lower_booleans(&with_normal_bases(text))).map(|mut query| {
                 order_columns(&mut query, text);
                 Self::new(query)
             })

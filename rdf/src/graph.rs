@@ -28,6 +28,8 @@ pub struct Graph {
     pub sources: Sources,
     #[doc(hidden)]
     pub named: NamedGraphs,
+    /// Whether N-Triples and N-Quads are written in the order of their text.
+    pub(crate) sorts_lines: bool,
 }
 
 impl Default for Graph {
@@ -86,10 +88,16 @@ impl Graph {
         Self { prefixes, ..self }
     }
 
-    /// The ontologies that the graph imports with `owl:imports`, but says nothing about.
+    /// The ontologies that the graph imports with `owl:imports`, but says nothing about and does
+    /// not have as an `owl:versionIRI`.
     pub fn missing_imports(&self) -> Vec<&str> {
         let imports = self.rows().iter().filter(|triple| triple[1] == vocab::IMPORTS);
-        let described = |node| self.triples.select(&[Some(node), None, None]).len() > 0;
+        let version = self.terms.get_iri(&format!("{}versionIRI", vocab::OWL));
+        let versions = self.rows().iter().filter(|triple| Some(triple[1]) == version);
+        let versions = Table::from_cells(1, versions.map(|triple| triple[2]).collect());
+        let described = |node| {
+            self.triples.select(&[Some(node), None, None]).len() > 0 || versions.contains(&[node])
+        };
         let missing = imports.map(|triple| triple[2]).filter(|&node| !described(node));
         let missing = Table::from_cells(1, missing.collect()).into_cells();
         missing.into_iter().filter_map(|node| self.terms.iri(node)).collect()
@@ -101,7 +109,7 @@ impl Graph {
 impl Graph {
     pub fn from_parts(terms: Dictionary, triples: Table, prefixes: Prefixes) -> Self {
         let (sources, named) = Default::default();
-        Self { terms, triples, prefixes, rules: None, sources, named }
+        Self { terms, triples, prefixes, rules: None, sources, named, sorts_lines: false }
     }
 
     pub fn rules(&self) -> Option<&Rules> {

@@ -8,6 +8,7 @@ pub mod functions;
 mod given;
 mod graph;
 mod interner;
+mod labels;
 mod named_graphs;
 pub mod owl;
 mod prefixes;
@@ -15,6 +16,7 @@ mod read;
 mod regime;
 pub mod rules;
 mod segment;
+mod sorted;
 mod sources;
 mod syntax;
 mod term;
@@ -30,7 +32,10 @@ pub use graph::Graph;
 pub use named_graphs::{Graphs, NamedGraphs, UnknownGraphs, triples_of};
 pub use prefixes::Prefixes;
 pub use read::limits::DEEPEST_TRIPLE_TERM;
-pub use read::{Batch, BlankScope, Loader, ReadOptions, ReadReport, for_each_batch, query_limits};
+pub use read::{
+    Batch, BlankScope, Loader, Parsed, ReadOptions, ReadReport, for_each_batch, query_limits,
+    with_normal_bases,
+};
 pub use regime::{Regime, UnknownRegime};
 pub use sources::Sources;
 pub use syntax::Syntax;
@@ -38,4 +43,4 @@ pub use term::{
     GeneralizedTriple, Kind, LiteralText, parse_canonical, triple_term_parts, with_blank_prefix,
 };
 pub use values::Values;
-pub use write::{WriteError, push_line, push_quad};
+pub use write::{Property, WriteError, push_line, push_quad};

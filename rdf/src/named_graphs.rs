@@ -223,7 +223,7 @@ impl NamedGraphs {
 
     /// Whether there is a graph of this name.
     pub fn has(&self, name: Node) -> bool {
-        self.declared.contains(&name)
+        self.declared.binary_search(&name).is_ok()
             || self.quads.select(&[None, None, None, Some(name)]).next().is_some()
     }
 }

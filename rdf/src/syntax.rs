@@ -26,6 +26,12 @@ impl Syntax {
         matches!(self, Self::NQuads | Self::TriG | Self::JsonLd)
     }
 
+    /// Whether one file is parsed on all threads.
+    #[doc(hidden)]
+    pub fn is_read_in_parallel(self) -> bool {
+        self.is_line_based() || matches!(self, Self::Turtle | Self::TriG)
+    }
+
     /// Whether each statement stands on a line of its own.
     #[doc(hidden)]
     pub fn is_line_based(self) -> bool {

@@ -20,12 +20,15 @@ pub struct Clash {
     pub context: Vec<GeneralizedTriple>,
     /// Why the triples hold, if the reasoner was asked to explain.
     pub proof: Option<Proof>,
+    /// The inputs that state the triples, or that describe the subjects of those that were derived,
+    /// if the reader was asked to keep sources.
+    pub sources: Vec<String>,
 }
 
 impl Clash {
     #[doc(hidden)]
     pub fn new(kind: ClashKind, subject: Option<String>, triples: Vec<GeneralizedTriple>) -> Self {
-        Self { kind, subject, triples, context: Vec::new(), proof: None }
+        Self { kind, subject, triples, context: Vec::new(), proof: None, sources: Vec::new() }
     }
 }
 

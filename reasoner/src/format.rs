@@ -37,6 +37,11 @@ impl Format {
     pub fn detect(input: &Input) -> Result<Self, InputError> {
         let head = input.head();
         let named = input.extension().and_then(|extension| extension.parse().ok());
+        if let Some((what, remedy)) = foreign_format(input) {
+            return Err(
+                InputError::new(input.name(), None, format!("it is {what}")).with_remedy(remedy)
+            );
+        }
         if let Some(root) = xml::root_element(head) {
             return Self::of_xml(&root)
                 .map_err(|message| InputError::new(input.name(), None, message));
@@ -63,9 +68,53 @@ impl Format {
     fn of_xml(root: &str) -> Result<Self, &'static str> {
         match &*root.to_ascii_lowercase() {
             "cogxml" => Ok(Self::CoGxml),
+            "catalog" | "er:catalog" => {
+                Err("it is an XML catalog, not data; give it with --catalog")
+            }
             "ontology" => Err("it is in OWL/XML, which is not RDF; save it as RDF/XML or Turtle"),
             _ => Ok(Self::Rdf(Syntax::RdfXml)),
         }
+    }
+}
+
+/// What a file is that people may take for RDF or conceptual graphs, and what to do with it.
+fn foreign_format(input: &Input) -> Option<(&'static str, &'static str)> {
+    const SAVE_AS_RDF: &str = "save it as RDF/XML or Turtle, with Protégé or with robot convert";
+    let head = String::from_utf8_lossy(input.head());
+    let mut lines = head
+        .lines()
+        .map(str::trim)
+        .filter(|line| !line.is_empty() && !line.starts_with(['#', '!']));
+    let first = lines.next().unwrap_or_default();
+    let after_keyword =
+        ["Prefix", "Ontology"].iter().find_map(|keyword| first.strip_prefix(keyword));
+    // A concept such as `[Dog: *x]` has no predicate and object, as brackets in Turtle would.
+    let concept =
+        first.strip_prefix('[').and_then(|rest| rest.split_once(']')).map(|(inside, _)| inside);
+    let is_cgif = concept.is_some_and(|inside| {
+        inside.split([' ', ':']).any(|word| word.starts_with('*')) && !inside.contains(['"', '<'])
+    });
+    if head.starts_with("SQLite format 3\0") {
+        Some(("a SQLite database", "rdfhom exchange turns its tables into RDF"))
+    } else if after_keyword.is_some_and(|rest| {
+        rest.trim_start().starts_with('(')
+            && (rest.contains(['<', '=']) || rest.trim() == "(" || rest.contains("Declaration("))
+    }) && !first.ends_with('.')
+    {
+        Some(("in the functional syntax of OWL, which is not RDF", SAVE_AS_RDF))
+    } else if after_keyword.is_some_and(|rest| rest == ":" || rest.starts_with(": "))
+        && !head.contains("@prefix")
+    {
+        Some(("in the Manchester syntax of OWL, which is not RDF", SAVE_AS_RDF))
+    } else if first.starts_with("format-version:")
+        || first == "[Term]" && head.contains("\nid:")
+        || input.extension().as_deref() == Some("obo")
+    {
+        Some(("in the OBO format, which is not RDF", SAVE_AS_RDF))
+    } else if is_cgif || matches!(input.extension().as_deref(), Some("cgif" | "cgf")) {
+        Some(("in CGIF, which rdfhom does not read", "save it as CoGXML or DLGP"))
+    } else {
+        None
     }
 }
 
@@ -93,10 +142,7 @@ fn best_fit(head: &[u8]) -> (Syntax, (usize, usize)) {
 
 /// A file with a few faults keeps the syntax of its extension, or those faults would go unseen.
 fn corrected(named: Syntax, head: &[u8]) -> Syntax {
-    let (statements, faults) = match named {
-        Syntax::RdfXml | Syntax::JsonLd => (0, 1),
-        _ => named.probe(head),
-    };
+    let (statements, faults) = named.probe(head);
     let has_rules = || {
         head.windows(2).any(|pair| pair == b"=>")
             && matches!(Syntax::N3.probe(head), (more, 0) if more > statements)

@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use rdfhom_cogxml::Parts;
 use rdfhom_dlgp::Spelling;
 use rdfhom_engine::bg::KnowledgeBase;
+use rdfhom_engine::{Budget, Unknown};
 use rdfhom_rdf::{Graph, Syntax, WriteError};
 use rdfhom_translators::{Names, Remark, TranslateError, TranslateOptions};
 
@@ -84,6 +85,16 @@ impl Document {
             *generalized = true;
         }
         self
+    }
+
+    /// If the format is an RDF syntax, makes the text the same for all isomorphic graphs.
+    pub fn sorted(self, budget: Budget) -> Result<Self, Unknown> {
+        Ok(Self(match self.0 {
+            Content::Rdf { graph, syntax, generalized } => {
+                Content::Rdf { graph: graph.sorted(budget)?, syntax, generalized }
+            }
+            other => other,
+        }))
     }
 
     /// The graph, if the format is an RDF syntax.

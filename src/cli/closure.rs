@@ -48,7 +48,7 @@ impl ClosureOptions {
         if let Some(regime) = self.regime.filter(|_| wanted) {
             let reasoner = Reasoner::new(regime)
                 .with_budget(session.budget)
-                .with_inconsistency_ignored(self.ignore_inconsistency);
+                .with_inconsistency_ignored(self.ignore_inconsistency || session.options.lenient);
             let reasoner = self.datatypes.into_iter().fold(reasoner, Reasoner::with_datatypes);
             knowledge = session
                 .remarking("reason", |remarks| {

@@ -2,12 +2,12 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 use rdfhom::{Document, Knowledge, TranslateOptions};
 
 use crate::json::triple_json;
 use crate::options::TargetFormat;
-use crate::output::Output;
+use crate::output::{Output, unless_closed};
 use crate::report::Report;
 use crate::session::Session;
 use crate::status::Status;
@@ -49,7 +49,11 @@ impl Session {
         let document = self.remarking("translate", |remarks| {
             Document::new(knowledge, target.resolve(self), options, remarks)
         })?;
-        let document = if generalized { document.generalized() } else { document };
+        let mut document = if generalized { document.generalized() } else { document };
+        if target.sort {
+            ensure!(document.graph().is_some(), "--sort is for RDF, not for conceptual graphs");
+            document = self.console.phase("sort", || document.sorted(self.budget))?;
+        }
 
         document.graph().inspect(|graph| report.field("count", || graph.len().into()));
         match (
@@ -60,7 +64,7 @@ impl Session {
             (true, Some(graph), _) => report
                 .field("triples", || graph.iter().map(|triple| triple_json(&triple)).collect()),
             (true, None, _) => bail!("with --json, conceptual graphs need -o FILE"),
-            (_, _, None) => self.write(|output| Ok(document.write(output)?))?,
+            (_, _, None) => unless_closed(self.write(|output| Ok(document.write(output)?)))?,
             (_, _, Some(path)) => self.write(|graphs| {
                 Output::fill(Some(path), |vocabulary| Ok(document.write_apart(vocabulary, graphs)?))
             })?,

@@ -32,9 +32,23 @@ pub(crate) struct GlobalOptions {
     /// The encoding of inputs that have no byte-order mark, such as windows-1252
     #[arg(long, global = true, value_name = "LABEL")]
     pub encoding: Option<Encoding>,
-    /// Skip bad statements, and count them
+    /// Skip bad triples and broken statements, and count them
     #[arg(long, global = true)]
     pub skip_invalid: bool,
+    /// Keep bad triples: percent-encode bad IRIs, keep odd language tags, and answer even if the
+    /// input is inconsistent
+    #[arg(long, global = true)]
+    pub lenient: bool,
+    /// Follow owl:imports to local files, through the nearest catalog-v001.xml
+    #[arg(long, global = true)]
+    pub imports: bool,
+    /// Follow owl:imports through this XML catalog; may be repeated
+    #[arg(long, global = true, value_name = "FILE")]
+    pub catalog: Vec<PathBuf>,
+    /// Read the JSON-LD context of URL from FILE, or those below a URL that ends in / from a folder;
+    /// may be repeated
+    #[arg(long, global = true, value_name = "URL=FILE", value_parser = context)]
+    pub context: Vec<(String, PathBuf)>,
     /// Give up after this long, with exit status 3
     #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds)]
     pub timeout: Option<Duration>,
@@ -55,6 +69,20 @@ pub(crate) struct GlobalOptions {
 pub(crate) fn iri(text: &str) -> Result<String, rdfhom::oxrdf::IriParseError> {
     let bare = text.strip_prefix('<').and_then(|rest| rest.strip_suffix('>'));
     rdfhom::oxrdf::NamedNode::new(bare.unwrap_or(text)).map(|iri| iri.into_string())
+}
+
+fn context(text: &str) -> Result<(String, PathBuf), String> {
+    // Either part may hold the sign, so the first split that gives a file counts.
+    let mut splits =
+        text.match_indices('=').map(|(at, _)| (&text[..at], PathBuf::from(&text[at + 1..])));
+    match (splits.clone().find(|(_, path)| path.exists()), splits.next_back()) {
+        (Some((url, path)), _) if path.is_dir() && !url.ends_with('/') => {
+            Err("only a URL that ends in / can stand for a folder".into())
+        }
+        (Some((url, path)), _) => Ok((url.into(), path)),
+        (None, Some((_, path))) => Err(format!("there is no file {}", path.display())),
+        (None, None) => Err("expected URL=FILE".into()),
+    }
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

@@ -5,15 +5,18 @@ mod commands;
 mod compress;
 mod console;
 mod deliver;
+mod destination;
 mod global;
 mod json;
 mod load;
+mod locate;
 mod memory;
 mod options;
 mod output;
 mod proof;
 mod report;
 mod session;
+mod signals;
 mod status;
 mod table;
 

@@ -45,7 +45,7 @@ impl ReasoningOptions {
         let reasoner = Reasoner::new(self.regime.unwrap_or(default))
             .with_allowance(allowance)
             .with_budget(session.budget)
-            .with_inconsistency_ignored(self.ignore_inconsistency)
+            .with_inconsistency_ignored(self.ignore_inconsistency || session.options.lenient)
             .with_same_as(self.same_as)
             .with_trivial(self.trivial);
         self.datatypes.into_iter().fold(reasoner, Reasoner::with_datatypes)
@@ -57,6 +57,9 @@ pub(crate) struct TargetFormat {
     /// Write in this format [default: by the extension of --output, else nt]
     #[arg(long, value_name = "FORMAT")]
     to: Option<Format>,
+    /// Sort the RDF and relabel its blank nodes, so that isomorphic graphs give the same text
+    #[arg(long)]
+    pub sort: bool,
     /// Write the vocabulary of CoGXML to a file of its own
     #[arg(long, value_name = "FILE")]
     pub vocabulary_file: Option<PathBuf>,

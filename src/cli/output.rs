@@ -1,6 +1,6 @@
 //! Where results go: standard output, or a file that appears whole or not at all.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -9,6 +9,7 @@ use anyhow::Context;
 use tempfile::TempPath;
 
 use crate::compress::{Compression, Sink};
+use crate::destination::{Destination, impersonate};
 
 /// The files being written. Whoever ends the process early takes the lock and deletes them.
 static UNFINISHED: Mutex<Vec<TempPath>> = Mutex::new(Vec::new());
@@ -37,10 +38,22 @@ pub(crate) fn is_closed_pipe(error: &anyhow::Error) -> bool {
     error.chain().any(|cause| as_io(cause) == Some(io::ErrorKind::BrokenPipe))
 }
 
+/// Takes a closed pipe for success, so that a reader that stops early cannot change a verdict.
+pub(crate) fn unless_closed(written: anyhow::Result<()>) -> anyhow::Result<()> {
+    written.or_else(|error| if is_closed_pipe(&error) { Ok(()) } else { Err(error) })
+}
+
 pub(crate) struct Output {
     writer: BufWriter<Box<dyn Sink>>,
-    /// The temporary file, and the file that it is to become.
-    staged: Option<(PathBuf, PathBuf)>,
+    staged: Option<Staged>,
+}
+
+/// A temporary file, and the file that it is to become.
+struct Staged {
+    temporary: PathBuf,
+    path: PathBuf,
+    /// If not, it is copied into that file once it is whole.
+    can_replace: bool,
 }
 
 impl Output {
@@ -70,36 +83,44 @@ impl Output {
         Ok(result)
     }
 
-    fn open(path: Option<&Path>) -> io::Result<Self> {
-        let (writer, staged): (Box<dyn Sink>, _) = match path.map(|path| (path, fs::metadata(path)))
-        {
-            None => (standard_output()?, None),
-            // A device or a pipe cannot be replaced.
-            Some((path, Ok(existing))) if !existing.is_file() => {
-                (Box::new(File::create(path)?), None)
-            }
-            Some((path, existing)) => {
-                let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
-                let mut files = unfinished();
-                let create = |path: &Path| File::create_new(path);
-                let folder = path.parent().unwrap_or(&path);
-                let (file, temporary) = tempfile::Builder::new()
-                    .prefix(".rdfhom")
-                    .make_in(folder, create)?
-                    .into_parts();
-                existing.map_or(Ok(()), |existing| file.set_permissions(existing.permissions()))?;
-                let (sink, staged) =
-                    (Compression::sink(&path, file)?, (temporary.to_path_buf(), path));
-                files.push(temporary);
-                (sink, Some(staged))
-            }
+    fn open(given: Option<&Path>) -> io::Result<Self> {
+        let buffered = |sink| BufWriter::with_capacity(1 << 16, sink);
+        let Some(given) = given else {
+            return Ok(Self { writer: buffered(standard_output()?), staged: None });
         };
-        Ok(Self { writer: BufWriter::with_capacity(1 << 16, writer), staged })
+        let (path, existing) = match Destination::of(given)? {
+            Destination::Stream(file) => {
+                return Ok(Self {
+                    writer: buffered(Compression::sink(given, file)?),
+                    staged: None,
+                });
+            }
+            Destination::File(path, existing) => (path, existing),
+        };
+        let mut files = unfinished();
+        let create = |folder: &Path| {
+            tempfile::Builder::new()
+                .prefix(".rdfhom")
+                .make_in(folder, |path| File::create_new(path))
+        };
+        let (temporary, is_beside) = match create(path.parent().unwrap_or(&path)) {
+            Err(error) if existing.is_some() && error.kind() == io::ErrorKind::PermissionDenied => {
+                (create(&std::env::temp_dir())?, false)
+            }
+            beside => (beside?, true),
+        };
+        let (file, temporary) = temporary.into_parts();
+        let can_replace =
+            existing.map_or(Ok(true), |existing| impersonate(&file, &existing))? && is_beside;
+        let staged = Staged { temporary: temporary.to_path_buf(), path, can_replace };
+        let writer = buffered(Compression::sink(given, file)?);
+        files.push(temporary);
+        Ok(Self { writer, staged: Some(staged) })
     }
 
     /// Leaves an existing file as it was, whatever has been written.
     pub(crate) fn discard(&mut self) {
-        if let Some((temporary, _)) = self.staged.take() {
+        if let Some(Staged { temporary, .. }) = self.staged.take() {
             unfinished().retain(|file| **file != *temporary);
         }
     }
@@ -108,10 +129,17 @@ impl Output {
         self.flush()?;
         self.writer.get_mut().end()?;
         let mut files = unfinished();
-        let Some((temporary, path)) = self.staged.take() else { return Ok(()) };
-        files
-            .extract_if(.., |file| **file == *temporary)
-            .try_for_each(|file| Ok(file.persist(&path)?))
+        let Some(Staged { temporary, path, can_replace }) = self.staged.take() else {
+            return Ok(());
+        };
+        for file in files.extract_if(.., |file| **file == *temporary) {
+            if can_replace {
+                file.persist(&path)?;
+            } else {
+                io::copy(&mut File::open(&file)?, &mut File::create(&path)?)?;
+            }
+        }
+        Ok(())
     }
 }
 

@@ -8,16 +8,21 @@ use serde_json::{Map, Value, json};
 
 use crate::console::{outside_profile, printable, warnings};
 use crate::json::{proof_json, triples_json};
+use crate::locate::places;
 use crate::status::Status;
 
-/// People are shown this many items of a list. JSON has them all.
+/// A terminal is shown this many items of a list.
 const SHOWN: usize = 40;
+/// The lines of this many clashes are looked up, each by a pass over its file.
+const LOCATED: usize = 5;
 
 pub(crate) struct Report {
     pub status: Status,
     /// The object, if JSON was asked for.
     json: Option<Map<String, Value>>,
     text: String,
+    /// The parts of the text that a terminal is spared, each with the line that stands for it.
+    surplus: Vec<(std::ops::Range<usize>, String)>,
     prefixes: Prefixes,
 }
 
@@ -33,6 +38,7 @@ impl Report {
             status,
             json: json.then(|| Map::from_iter([("verdict".into(), verdict.into())])),
             text: format!("{}\n", verdict.replace('-', " ")),
+            surplus: Vec::new(),
             prefixes: Prefixes::default().with_standard(),
         }
     }
@@ -55,16 +61,20 @@ impl Report {
             let mut object = json!({
                 "kind": clash.kind.code(),
                 "message": clash.kind.to_string(),
-            "subject": clash.subject,
+                "subject": clash.subject,
                 "triples": triples_json(&clash.triples),
-                "context": triples_json(&clash.context), });
+                "context": triples_json(&clash.context),
+                "sources": clash.sources,
+            });
             if let Some(proof) = &clash.proof {
                 object["proof"] = proof_json(proof);
             }
             object
         };
         report.field("clashes", || clashes.iter().map(as_json).collect());
+        let mut number = 0;
         report.list(1, clashes, |report, clash| {
+            number += 1;
             let subject = clash.subject.as_ref().map(|subject| format!(" {subject}"));
             report.line(1, format_args!("{}:{}", clash.kind, subject.unwrap_or_default()));
             if let Some(proof) = &clash.proof {
@@ -75,19 +85,33 @@ impl Report {
                 report.line(1, "which comes from:");
                 report.triples(2, &clash.context);
             }
+            if !clash.sources.is_empty() {
+                report.line(
+                    1,
+                    format_args!("in {}", places(clash, number <= LOCATED && !json).join(", ")),
+                );
+            }
         });
         report
     }
 
     /// Why a command that needs a closure could not have one.
     pub(crate) fn failure(json: bool, error: &ReasoningError, prefixes: &Prefixes) -> Self {
+        let remedy = "Everything follows from it; --ignore-inconsistency answers from its closure.";
+        Self::failure_with(json, error, prefixes, remedy)
+    }
+
+    /// The same, with what to do about an inconsistency.
+    pub(crate) fn failure_with(
+        json: bool,
+        error: &ReasoningError,
+        prefixes: &Prefixes,
+        remedy: &str,
+    ) -> Self {
         match error {
             ReasoningError::Inconsistent(clashes) => {
                 let mut report = Self::inconsistent(json, Status::Inconsistent, clashes, prefixes);
-                report.line(
-                    0,
-                    "Everything follows from it; --ignore-inconsistency answers from its closure.",
-                );
+                report.line(0, remedy);
                 report
             }
             other => Self::unknown(json, other),
@@ -115,20 +139,42 @@ impl Report {
         );
     }
 
-    /// Shows the first few of `items`, and says how many were left out.
+    /// Shows `items`, of which a terminal gets only the first few.
     pub(crate) fn list<T>(
         &mut self,
         depth: usize,
         items: &[T],
         mut show: impl FnMut(&mut Self, &T),
     ) {
-        items.iter().take(SHOWN).for_each(|item| show(self, item));
-        if items.len() > SHOWN {
-            self.line(
-                depth,
-                format_args!("... and {} more; --json lists all", items.len() - SHOWN),
-            );
+        if self.json.is_some() {
+            return;
         }
+        let (first, rest) = items.split_at(items.len().min(SHOWN));
+        for item in first {
+            show(self, item);
+        }
+        let (start, inner) = (self.text.len(), self.surplus.len());
+        for item in rest {
+            show(self, item);
+        }
+        if !rest.is_empty() {
+            let line = format!(
+                "{}... and {} more; a file, a pipe or --json gets all
+",
+                "  ".repeat(depth),
+                rest.len()
+            );
+            self.surplus.truncate(inner);
+            self.surplus.push((start..self.text.len(), line));
+        }
+    }
+
+    /// The report with its long lists cut, for a terminal.
+    pub(crate) fn shortened(mut self) -> Self {
+        while let Some((range, line)) = self.surplus.pop() {
+            self.text.replace_range(range, &line);
+        }
+        self
     }
 
     pub(crate) fn triples(&mut self, depth: usize, triples: &[GeneralizedTriple]) {

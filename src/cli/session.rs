@@ -1,14 +1,14 @@
 //! One run of a command: its limits, its inputs and its output.
 
 use std::fmt::Display;
-use std::io::Write;
+use std::io::{IsTerminal, Write};
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 use rdfhom::admit::AdmitError;
-use rdfhom::{Budget, GeneralizedTriple, Input, ReasoningError, Remark, Unknown};
+use rdfhom::{Budget, GeneralizedTriple, Input, InputError, ReasoningError, Remark, Unknown};
 use serde_json::json;
 
 use crate::compress::Compression;
@@ -37,7 +37,7 @@ impl Session {
         let threads = options.threads.map_or(0, |threads| threads.get().min(1024));
         // This thread is one of the pool, so that `--threads 1` means one.
         rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread().build_global()?;
-        ctrlc::set_handler(|| output::abort(130))?;
+        crate::signals::on_interrupt(|| output::abort(130))?;
         let console = Console::new(&options);
         if let Some(timeout) = options.timeout {
             let json = options.json;
@@ -58,12 +58,16 @@ impl Session {
     }
 
     pub(crate) fn open(&self, path: &Path) -> Result<Input> {
+        Ok(self.open_input(path)?)
+    }
+
+    pub(crate) fn open_input(&self, path: &Path) -> Result<Input, InputError> {
         if path == Path::new("-") && self.read_standard_input.swap(true, Ordering::Relaxed) {
-            bail!("standard input can be read only once");
+            return Err(InputError::new("-", None, "standard input can be read only once"));
         }
         let size = path.metadata().map_or(0, |metadata| metadata.len());
         let bar = self.console.progress(&path.display().to_string(), size);
-        Ok(Input::open_with(path, self.options.encoding, move |bytes| bar.inc(bytes as u64))?)
+        Input::open_with(path, self.options.encoding, move |bytes| bar.inc(bytes as u64))
     }
 
     pub(crate) fn output_extension(&self) -> Option<String> {
@@ -127,10 +131,9 @@ impl Session {
     pub(crate) fn answer(&self, report: Report) -> Result<Status> {
         claim_answer();
         let status = report.status;
-        let printed = self.write(|output| Ok(report.print(output)?));
-        // A reader that stops early must not turn a "no" into a "yes".
-        printed
-            .or_else(|error| if output::is_closed_pipe(&error) { Ok(()) } else { Err(error) })?;
+        let is_terminal = self.options.output.is_none() && std::io::stdout().is_terminal();
+        let report = if is_terminal { report.shortened() } else { report };
+        output::unless_closed(self.write(|output| Ok(report.print(output)?)))?;
         Ok(status)
     }
 
@@ -139,9 +142,9 @@ impl Session {
         claim_answer();
         let status = report.status;
         if self.options.json {
-            Output::fill(None, |output| Ok(report.print(output)?))?;
+            output::unless_closed(Output::fill(None, |output| Ok(report.print(output)?)))?;
         } else {
-            _ = report.print(&mut std::io::stderr().lock());
+            _ = report.shortened().print(&mut std::io::stderr().lock());
         }
         Ok(status)
     }

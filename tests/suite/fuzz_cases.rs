@@ -36,6 +36,7 @@ fn each_target_accepts_a_sound_input() {
         ("n3", example("museum-rules.n3")),
         ("shex", example("library.shex")),
         ("sparql", example("mentors.rq")),
+        ("turtle", example("museum.ttl")),
         ("xml", "<a xmlns='x:'><p>1</p></a>".into()),
     ];
     for (target, bytes) in inputs {

@@ -7,18 +7,23 @@ mod cli;
 mod cogxml;
 mod comparing;
 mod datasets;
+mod dirty_data;
 #[cfg(all(feature = "sqlite", feature = "postgres"))]
 mod exchange;
 mod expressions;
 mod fidelity;
 mod fuzz_cases;
+mod json_ld;
 #[cfg(unix)]
 mod limits;
 mod manual;
 mod ontologies;
 mod ordinary_files;
+#[cfg(unix)]
+mod outputs;
 mod owl;
 mod pictures;
+mod projects;
 mod queries;
 mod random_queries;
 mod released;

@@ -30,6 +30,9 @@ fn a_stream_stops_where_the_schema_would_grow_and_a_first_pass_finds_it_all() {
         BTreeSet::from_iter(streamed.lines()),
         BTreeSet::from_iter(sandbox.run("saturate a.nt").lines())
     );
+    sandbox
+        .run("saturate --stream --schema schema.nt a.nt b.nt")
+        .expect(0, &["a.nt and b.nt both use _:pet"]);
     sandbox.run("saturate --stream --schema schema.nt all.ttl").expect(2, &["only N-Triples"]);
 }
 
@@ -47,7 +50,10 @@ fn spark_gives_the_closure_of_one_machine_though_a_task_fails() {
         sandbox.path("failed").display(),
         env!("CARGO_BIN_EXE_rdfhom")
     );
-    let sandbox = sandbox.file("flaky", flaky);
+    // Spark itself would skip this file twice over, and the space is none to an IRI.
+    let sandbox = sandbox
+        .file("flaky", flaky)
+        .file("more/below/_c[1].nt", "<urn:a\u{A0}#b> <urn:p> _:x .\n_:x <urn:p> <urn:c> .\n");
     std::fs::set_permissions(sandbox.path("flaky"), std::fs::Permissions::from_mode(0o755))
         .unwrap();
     let python = std::env::var_os("RDFHOM_PYTHON").unwrap();
@@ -67,7 +73,7 @@ fn spark_gives_the_closure_of_one_machine_though_a_task_fails() {
         .env("PYSPARK_PYTHON", &python)
         .args(["--master", "local-cluster[2,1,1024]", "--conf", "spark.ui.enabled=false"])
         .arg(crate::support::repository().join("spark/saturate.py"))
-        .args(["a.nt", "b.nt", "-o", "parts", "--partitions", "4", "--rdfhom"])
+        .args(["a.nt", "b.nt", "more", "-o", "parts", "--partitions", "4", "--rdfhom"])
         .arg(sandbox.path("flaky"))
         .output()
         .unwrap();
@@ -84,7 +90,7 @@ fn spark_gives_the_closure_of_one_machine_though_a_task_fails() {
         "spark.nt",
         String::from_iter(parts.map(|path| std::fs::read_to_string(path).unwrap())),
     );
-    sandbox.run("saturate a.nt b.nt -o one.nt").expect(0, &[]);
+    sandbox.run("saturate a.nt b.nt more -o one.nt").expect(0, &[]);
     assert_eq!(sandbox.read("spark.nt").lines().count(), sandbox.read("one.nt").lines().count());
     sandbox.run("diff --isomorphic spark.nt one.nt").expect(0, &[]);
 }

@@ -1,14 +1,48 @@
 //! Colour refinement: variables that an isomorphism could swap end with one colour.
 
-use std::hash::{BuildHasher, Hash};
+use std::hash::{Hash, Hasher};
 
 use hashbrown::HashMap;
 
 use crate::{Atom, Budget, Groups, Pattern, Spent, Var};
 
-/// A hash that is the same in every run. A collision only leaves more to the solver.
-pub(super) fn hash(value: impl Hash) -> u64 {
-    foldhash::quality::FixedState::default().hash_one(value)
+/// A hash that is the same in every run, on every machine and in every release.
+pub fn hash(value: impl Hash) -> u64 {
+    let mut hasher = SplitMix(0);
+    value.hash(&mut hasher);
+    hasher.finish()
+}
+
+/// The mixing step of SplitMix64, applied to each number in turn.
+struct SplitMix(u64);
+
+impl Hasher for SplitMix {
+    fn finish(&self) -> u64 {
+        self.0
+    }
+
+    fn write(&mut self, bytes: &[u8]) {
+        for chunk in bytes.chunks(8) {
+            let mut word = [0; 8];
+            word[..chunk.len()].copy_from_slice(chunk);
+            self.write_u64(u64::from_le_bytes(word));
+        }
+    }
+
+    fn write_u64(&mut self, number: u64) {
+        let mut state = (self.0.rotate_left(23) ^ number).wrapping_add(0x9E37_79B9_7F4A_7C15);
+        state = (state ^ state >> 30).wrapping_mul(0xBF58_476D_1CE4_E5B9);
+        state = (state ^ state >> 27).wrapping_mul(0x94D0_49BB_1331_11EB);
+        self.0 = state ^ state >> 31;
+    }
+
+    fn write_u32(&mut self, number: u32) {
+        self.write_u64(number.into());
+    }
+
+    fn write_usize(&mut self, number: usize) {
+        self.write_u64(number as u64);
+    }
 }
 
 /// A hash of the atom in which each variable counts by its `label`.

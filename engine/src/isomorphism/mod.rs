@@ -3,10 +3,13 @@
 //! Colour refinement sorts the components, and a guess along the colours pairs most of them in
 //! linear time. What is left goes to the solver, as an injective homomorphism that keeps colours.
 
+mod canonical;
 mod colours;
 
 use hashbrown::HashMap;
 
+pub use self::canonical::{Hyperedge, canonical_labels};
+pub use self::colours::hash as stable_hash;
 use self::colours::{fingerprint, hash};
 use crate::{Arg, Budget, Groups, Node, Pattern, Problem, Spent, Table, Target, UNBOUND, Var};
 

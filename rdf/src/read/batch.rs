@@ -5,7 +5,8 @@ use std::borrow::Cow;
 use rdfhom_input::{Input, InputError};
 
 use super::block::Block;
-use super::{ReadOptions, ReadReport, Tally, lines};
+use super::report::Tally;
+use super::{ReadOptions, ReadReport, lines};
 use crate::{Graph, Graphs, Syntax};
 
 /// Some triples, over terms that are numbered within the batch.
@@ -47,24 +48,22 @@ pub fn for_each_batch<T: Send, E: From<InputError> + Send>(
     prepare: impl Fn(&Batch) -> T + Sync,
     mut consume: impl FnMut(T) -> Result<(), E> + Send,
 ) -> Result<ReadReport, E> {
-    let mut tally = Tally::default();
-    let prepare = |block: Block| {
-        let block = block.select(options);
+    let prepare = |block: &Block| {
         let terms = (0..block.terms.len() as u32).map(|term| block.terms.text(term)).collect();
         let mut triples = Cow::Borrowed(&block.triples[..]);
         if options.graphs == Graphs::Merged && !block.quads.is_empty() {
             triples.to_mut().extend(block.quads.iter().map(|&[s, p, o, _]| [s, p, o]));
         }
-        let prepared = prepare(&Batch {
-            terms,
-            triples: &triples,
-            quads: &block.quads,
-            unnamed: &block.triples,
-        });
-        (prepared, block)
+        prepare(&Batch { terms, triples: &triples, quads: &block.quads, unnamed: &block.triples })
     };
-    lines::for_each_block(input, syntax, 32, prepare, |(prepared, mut block)| {
+    let mut tally = Tally::default();
+    lines::for_each_block(input, syntax, options, 32, prepare, |mut block, prepared| {
         tally.add(&mut block, options)?;
+        let labels = &mut tally.report.blank_labels;
+        let blanks = (0..block.hashes.len() as u32)
+            .map(|term| block.terms.text(term))
+            .filter(|term| term.starts_with("_:"));
+        labels.extend(blanks.take(ReadReport::LABELS_KEPT - labels.len()).map(str::to_owned));
         consume(prepared)
     })?;
     Ok(tally.report)

@@ -1,108 +1,78 @@
-//! Parses a block of whole N-Triples or N-Quads lines, with a dictionary of its own.
-//!
-//! Terms are sliced out of the bytes by their delimiters alone, and checked only when they are first
-//! seen. A line that is anything but plain goes to oxttl, so the two accept the same files.
+//! Some statements of a file, with a dictionary of their own.
 
-use memchr::{memchr, memchr2, memchr3};
 use oxrdf::{GraphName, Quad, Term};
-use oxttl::{NQuadsParser, NTriplesParser};
 use rdfhom_input::{InputError, Position};
 
+use super::ReadOptions;
 use super::canonical::is_canonical;
-use super::limits;
+use super::dirt::{self, Counts};
+use crate::GeneralizedTriple;
 use crate::interner::Interner;
-use crate::{Kind, Syntax};
 
 /// How many of the faults in a skipped part of a file are shown.
 pub(super) const ERRORS_KEPT: usize = 5;
 
 /// The statements of a block, over terms that are numbered within it.
 #[derive(Debug)]
-pub(crate) struct Block {
-    pub(crate) terms: Interner,
-    pub(crate) hashes: Vec<u32>,
+pub(super) struct Block {
+    pub terms: Interner,
+    pub hashes: Vec<u32>,
     /// The triples of the unnamed graph.
-    pub(crate) triples: Vec<[u32; 3]>,
-    pub(crate) quads: Vec<[u32; 4]>,
+    pub triples: Vec<[u32; 3]>,
+    pub quads: Vec<[u32; 4]>,
     /// The names of the graphs, perhaps with repeats.
-    pub(crate) graphs: Vec<u32>,
-    pub(crate) lines: u64,
-    /// The first few bad lines, counted from the start of the block, and how many there are in all.
-    pub(crate) errors: Vec<InputError>,
-    pub(crate) bad_lines: u64,
+    pub graphs: Vec<u32>,
+    pub counts: Counts,
+    /// The first few faults that were skipped.
+    pub errors: Vec<InputError>,
+    /// The fault at which the reading ends, and whether that lies in a term and not in the grammar.
+    pub fatal: Option<InputError>,
+    pub has_bad_term: bool,
 }
 
 impl Block {
-    pub(super) fn parse(input: &str, bytes: &[u8], syntax: Syntax) -> Self {
-        let mut block = Self {
-            terms: Interner::with_capacity(bytes.len() / 256, bytes.len() / 4),
-            hashes: Vec::with_capacity(bytes.len() / 256),
-            triples: Vec::with_capacity(bytes.len() / 128),
+    /// An empty block, for about this many bytes of text.
+    pub(super) fn new(bytes: usize) -> Self {
+        Self {
+            terms: Interner::with_capacity(bytes / 256, bytes / 4),
+            hashes: Vec::with_capacity(bytes / 256),
+            triples: Vec::with_capacity(bytes / 128),
             quads: Vec::new(),
             graphs: Vec::new(),
-            lines: 0,
+            counts: Counts::default(),
             errors: Vec::new(),
-            bad_lines: 0,
-        };
-        let mut rest = bytes;
-        while !rest.is_empty() {
-            block.lines += 1;
-            rest = match block.plain_line(rest, syntax) {
-                Some(after) => after,
-                None => block.other_line(input, rest, syntax),
-            };
+            fatal: None,
+            has_bad_term: false,
         }
-        block
     }
 
-    /// Takes a line of canonical terms and single separators, and returns what follows it.
-    #[inline]
-    fn plain_line<'a>(&mut self, line: &'a [u8], syntax: Syntax) -> Option<&'a [u8]> {
-        let previous = self.triples.last().map(|triple| triple[0]);
-        let repeated =
-            previous.and_then(|s| Some((s, separator(line.strip_prefix(self.terms.bytes(s))?)?)));
-        let (subject, rest) = match repeated {
-            Some(found) => found,
-            None => self.resource(line).and_then(|(node, rest)| Some((node, separator(rest)?)))?,
-        };
-        let (predicate, rest) = self.term(rest, iri_length(rest)?)?;
-        let rest = separator(rest)?;
-        let (object, rest) = match rest.first()? {
-            b'"' => self.term(rest, literal_length(rest)?)?,
-            _ => self.resource(rest)?,
-        };
-        let mut rest = separator(rest).unwrap_or(rest);
-        let mut graph = None;
-        if syntax == Syntax::NQuads && *rest.first()? != b'.' {
-            let (name, after) = self.resource(rest)?;
-            (graph, rest) = (Some(name), separator(after)?);
-        }
-        let ([b'.', b'\n', rest @ ..] | [b'.', b'\r', b'\n', rest @ ..]) = rest else {
-            return None;
-        };
-        self.push([subject, predicate, object], graph);
-        Some(rest)
+    pub(super) fn find(&self, term: &[u8]) -> Option<u32> {
+        self.terms.find(Interner::hash(term), term)
     }
 
+    /// Numbers a term if it is valid and in canonical N-Triples. That is checked when it is new.
     #[inline]
-    fn resource<'a>(&mut self, text: &'a [u8]) -> Option<(u32, &'a [u8])> {
-        let length = match text.first()? {
-            b'_' => memchr3(b' ', b'\t', b'\n', text),
-            _ => iri_length(text),
-        };
-        self.term(text, length?)
-    }
-
-    #[inline]
-    fn term<'a>(&mut self, text: &'a [u8], length: usize) -> Option<(u32, &'a [u8])> {
-        let (term, rest) = text.split_at(length);
+    pub(super) fn canonical(&mut self, term: &[u8]) -> Option<u32> {
         let hash = Interner::hash(term);
-        if let Some(number) = self.terms.find(hash, term) {
-            return Some((number, rest));
+        let known = self.terms.find(hash, term);
+        // A term with a bad tag may be known, and each use of it is to be counted.
+        if known.is_some() && self.counts.kept_tags == 0 {
+            return known;
         }
         let term = std::str::from_utf8(term).ok().filter(|term| is_canonical(term))?;
-        self.hashes.push(hash);
-        Some((self.terms.push(hash, term), rest))
+        Some(known.unwrap_or_else(|| {
+            self.hashes.push(hash);
+            self.terms.push(hash, term)
+        }))
+    }
+
+    /// Numbers a term that the caller vouches for.
+    pub(super) fn intern(&mut self, term: &str) -> u32 {
+        let hash = Interner::hash(term.as_bytes());
+        self.terms.find(hash, term.as_bytes()).unwrap_or_else(|| {
+            self.hashes.push(hash);
+            self.terms.push(hash, term)
+        })
     }
 
     #[inline]
@@ -114,82 +84,90 @@ impl Block {
         }
     }
 
-    #[cold]
-    fn other_line<'a>(&mut self, input: &str, text: &'a [u8], syntax: Syntax) -> &'a [u8] {
-        let (line, rest) = text.split_at(memchr2(b'\n', b'\r', text).unwrap_or(text.len()));
-        match parse_line(input, line, syntax) {
-            Ok(quads) => quads.into_iter().for_each(|quad| self.push_quad(quad)),
-            Err(mut error) => {
-                self.bad_lines += 1;
-                if self.errors.len() < ERRORS_KEPT {
-                    error.position.iter_mut().for_each(|position| position.line = self.lines);
-                    self.errors.push(error);
+    /// Adds a statement from a parser that may not have checked its terms, or says what is wrong
+    /// with it. One with no graph goes to that `within` which it stands.
+    /// A blank node is anonymous unless its label `is_written`.
+    pub(super) fn push_statement(
+        &mut self,
+        (triple, graph): &Statement,
+        within: Option<u32>,
+        options: &ReadOptions,
+        is_written: &dyn Fn(&str) -> bool,
+    ) -> Result<(), dirt::Flaw> {
+        let mut counts = self.counts;
+        let mut text = String::new();
+        let mut number = |term: &Term| {
+            text.clear();
+            if let Term::NamedNode(iri) = term {
+                text.extend(["<", iri.as_str(), ">"]);
+                if let Some(number) = self.canonical(text.as_bytes()) {
+                    return Ok(number);
                 }
             }
-        }
-        rest.strip_prefix(b"\r\n").or(rest.get(1..)).unwrap_or_default()
-    }
-
-    fn push_quad(&mut self, quad: Quad) {
-        let mut intern = |text: String| {
-            let hash = Interner::hash(text.as_bytes());
-            self.terms.find(hash, text.as_bytes()).unwrap_or_else(|| {
-                self.hashes.push(hash);
-                self.terms.push(hash, &text)
-            })
+            Ok(self.intern(&dirt::clean(term, options.lenient, is_written, &mut counts)?))
         };
-        let triple = [quad.subject.into(), quad.predicate.into(), quad.object];
-        let triple = triple.map(|term: Term| intern(term.to_string()));
-        let graph =
-            (!quad.graph_name.is_default_graph()).then(|| intern(quad.graph_name.to_string()));
-        self.push(triple, graph);
+        let triple = [number(&triple[0])?, number(&triple[1])?, number(&triple[2])?];
+        let graph = graph.as_ref().map(number).transpose()?;
+        self.counts = counts;
+        self.push(triple, graph.or(within));
+        Ok(())
     }
-}
 
-fn parse_line(input: &str, line: &[u8], syntax: Syntax) -> Result<Vec<Quad>, InputError> {
-    // Files that were joined with `cat` keep a byte-order mark at the start of each.
-    let line = line.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(line);
-    if matches!(line.trim_ascii_start(), [] | [b'#', ..]) && !line.contains(&b'\x0C') {
-        return Ok(Vec::new());
+    /// Counts a triple that has a bad term, or ends the reading with it.
+    pub(super) fn reject_triple(
+        &mut self,
+        options: &ReadOptions,
+        error: impl FnOnce() -> InputError,
+    ) {
+        self.counts.bad_triples += 1;
+        self.has_bad_term |= self.fatal.is_none() && !options.tolerates_dirt();
+        self.note(options.tolerates_dirt(), error);
     }
-    limits::check_triple_terms(input, line)?;
-    let quads: Result<_, _> = match syntax {
-        Syntax::NQuads => NQuadsParser::new().for_slice(line).collect(),
-        _ => NTriplesParser::new()
-            .for_slice(line)
-            .map(|t| Ok(t?.in_graph(GraphName::DefaultGraph)))
-            .collect(),
-    };
-    quads.map_err(|error| match std::str::from_utf8(line) {
-        Ok(_) => super::oxigraph::turtle_error(input, &error),
-        Err(error) => InputError::not_utf8(input, Position::at(line, error.valid_up_to())),
-    })
-}
 
-#[inline]
-fn separator(text: &[u8]) -> Option<&[u8]> {
-    let [b' ' | b'\t', rest @ ..] = text else { return None };
-    Some(rest)
-}
+    /// The same for a statement that breaks the grammar.
+    pub(super) fn reject_statement(
+        &mut self,
+        options: &ReadOptions,
+        error: impl FnOnce() -> InputError,
+    ) {
+        self.counts.broken += 1;
+        self.note(options.skip_invalid, error);
+    }
 
-#[inline]
-fn iri_length(text: &[u8]) -> Option<usize> {
-    (Kind::of(text) == Kind::Iri).then(|| Some(memchr2(b'>', b'\n', text)? + 1))?
-}
-
-#[inline]
-fn literal_length(text: &[u8]) -> Option<usize> {
-    let mut end = 1;
-    loop {
-        end += memchr3(b'"', b'\\', b'\n', text.get(end..)?)? + 1;
-        match text[end - 1] {
-            b'\\' => end += 1,
-            _ => break,
+    fn note(&mut self, goes_on: bool, error: impl FnOnce() -> InputError) {
+        if !goes_on {
+            self.fatal.get_or_insert_with(error);
+        } else if self.errors.len() < ERRORS_KEPT {
+            self.errors.push(error());
         }
     }
-    match &text[end..] {
-        [b'^', b'^', datatype @ ..] => Some(end + 2 + iri_length(datatype)?),
-        [b'@', ..] => Some(end + memchr(b' ', &text[end..text.len().min(end + 16)])?),
-        _ => Some(end),
+
+    /// Counts the places of its faults from `origin`, where the block begins.
+    pub(super) fn place(&mut self, origin: Position) {
+        let errors = self.errors.iter_mut().chain(&mut self.fatal);
+        for position in errors.filter_map(|error| error.position.as_mut()) {
+            *position = position.counted_from(origin);
+        }
     }
+
+    /// Keeps the triples of the graph that `options` picks.
+    pub(super) fn select(&mut self, options: &ReadOptions) {
+        if let Some(graph) = &options.graph {
+            let name = self.find(format!("<{graph}>").as_bytes());
+            let chosen = self.quads.drain(..).filter(|quad| Some(quad[3]) == name);
+            self.triples = chosen.map(|[s, p, o, _]| [s, p, o]).collect();
+        }
+    }
+}
+
+/// A triple and the name of its graph.
+pub(super) type Statement = (GeneralizedTriple, Option<Term>);
+
+pub(super) fn statement(quad: Quad) -> Statement {
+    let graph = match quad.graph_name {
+        GraphName::NamedNode(iri) => Some(iri.into()),
+        GraphName::BlankNode(blank) => Some(blank.into()),
+        GraphName::DefaultGraph => None,
+    };
+    ([quad.subject.into(), quad.predicate.into(), quad.object], graph)
 }

@@ -7,7 +7,7 @@ use crate::vocab::{RDF, XSD};
 pub(super) fn is_canonical(term: &str) -> bool {
     match term.as_bytes().first() {
         Some(b'<') => is_iri_reference(term),
-        Some(b'_') => term.strip_prefix("_:").is_some_and(is_label),
+        Some(b'_') => term.as_bytes().strip_prefix(b"_:").is_some_and(is_label),
         _ => is_literal(term),
     }
 }
@@ -51,9 +51,9 @@ fn is_plain_http(iri: &[u8]) -> bool {
         }
 }
 
-fn is_label(label: &str) -> bool {
-    label.starts_with(|c: char| c.is_ascii_alphanumeric())
-        && label.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'-')
+pub(super) fn is_label(label: &[u8]) -> bool {
+    label.first().is_some_and(u8::is_ascii_alphanumeric)
+        && label.iter().all(|&byte| byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'-')
 }
 
 fn is_literal(term: &str) -> bool {

@@ -2,20 +2,16 @@
 
 use hashbrown::HashSet;
 use json_event_parser::{JsonEvent, SliceJsonParser};
-use quick_xml::events::Event;
 use rdfhom_input::InputError;
 
 use super::scan::{brackets, code_offsets};
 
-const DEEPEST_BRACKET: usize = 100_000;
+pub(super) const DEEPEST_BRACKET: usize = 100_000;
 /// How deep triple terms may nest.
 pub const DEEPEST_TRIPLE_TERM: usize = 128;
 const DEEPEST_JSON: usize = 256;
 const MOST_DEFINING_TERMS: usize = 1024;
 const MOST_TERM_COPIES: usize = 2_000_000;
-const DEEPEST_XML: usize = 10_000;
-const MOST_ATTRIBUTES: usize = 4096;
-const MOST_NAMESPACES: usize = 4096;
 
 pub(super) fn too_deep(
     input: &str,
@@ -92,63 +88,5 @@ pub(super) fn check_json(input: &str, text: &[u8]) -> Result<(), InputError> {
         ))
     } else {
         Ok(())
-    }
-}
-
-/// Checks that XML is whole and within limits. The RDF/XML parser takes a cut-off file for whole.
-pub(super) fn check_xml(input: &str, text: &str) -> Result<(), InputError> {
-    let mut reader = quick_xml::Reader::from_str(text);
-    // For each open element, how many triple terms enclose its content, and how many namespaces.
-    let mut open: Vec<(usize, usize)> = Vec::new();
-    let mut has_root = false;
-    loop {
-        let at = reader.buffer_position() as usize;
-        let fail = |message: &str| Err(InputError::at(input, text, at, message));
-        match reader.read_event() {
-            Ok(ref event @ (Event::Start(ref element) | Event::Empty(ref element))) => {
-                has_root = true;
-                let mut attributes = element.attributes();
-                let (mut triple_terms, mut namespaces) = open.last().copied().unwrap_or_default();
-                for (attribute, number) in attributes.with_checks(false).flatten().zip(1..) {
-                    triple_terms += usize::from(
-                        attribute.key.local_name().as_ref() == "parseType"
-                            && attribute.value.starts_with(['T', '&']),
-                    );
-                    namespaces += usize::from(attribute.key.as_namespace_binding().is_some());
-                    if number > MOST_ATTRIBUTES {
-                        return fail(&format!(
-                            "an element has more than {MOST_ATTRIBUTES} attributes"
-                        ));
-                    }
-                }
-                if triple_terms > DEEPEST_TRIPLE_TERM {
-                    return Err(too_deep(
-                        input,
-                        text.as_bytes(),
-                        at,
-                        "triple terms",
-                        DEEPEST_TRIPLE_TERM,
-                    ));
-                } else if namespaces > MOST_NAMESPACES {
-                    return fail(&format!("more than {MOST_NAMESPACES} namespaces are in scope"));
-                } else if open.len() == DEEPEST_XML {
-                    return Err(too_deep(input, text.as_bytes(), at, "elements", DEEPEST_XML));
-                }
-                open.extend(matches!(event, Event::Start(_)).then_some((triple_terms, namespaces)));
-            }
-            Ok(Event::End(_)) => _ = open.pop(),
-            Ok(Event::DocType(_)) => return fail("a DOCTYPE must come before the root element"),
-            Ok(Event::Eof) if open.is_empty() && has_root => return Ok(()),
-            Ok(Event::Eof) => return fail("the file is cut off: its root element never ends"),
-            Ok(_) => {}
-            Err(error @ quick_xml::Error::Syntax(_))
-                if reader.buffer_position() as usize >= text.len() =>
-            {
-                return fail(&format!("the file is cut off: {error}"));
-            }
-            Err(error) => {
-                return Err(InputError::at(input, text, reader.error_position() as usize, error));
-            }
-        }
     }
 }

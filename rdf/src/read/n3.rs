@@ -1,16 +1,19 @@
 //! N3: generalized triples, and rules of the form `{ body } => { head }`.
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 use oxrdf::{BlankNode, GraphName, Term};
 use oxttl::N3Parser;
 use oxttl::n3::{N3Quad, N3Term};
 use rdfhom_engine::rules::Rule;
 use rdfhom_engine::{Arg, Pattern};
-use rdfhom_input::{InputError, Position};
+use rdfhom_input::{Input, InputError, Position};
 
-use super::oxigraph::{Document, Statement, declare, turtle_error};
-use super::scan::clauses;
-use crate::Prefixes;
+use super::blanks::random_looking;
+use super::block::Statement;
+use super::probe::turtle_error;
+use super::scan::{clauses, with_normal_bases};
+use super::sink::Sink;
+use super::{dirt, limits};
 use crate::rules::{Rules, SAME, TRIPLES};
 
 const BUILT_INS: &str = "http://www.w3.org/2000/10/swap/";
@@ -27,55 +30,81 @@ struct Reader<'a> {
     /// The triples of each formula that no rule has used yet.
     formulas: HashMap<BlankNode, Vec<Placed>>,
     rules: &'a mut Rules,
+    /// Whether a bad term in a rule is mended.
+    mends: bool,
 }
 
-impl Document<'_> {
-    /// Shows `visit` each fact or fault, adds each rule to `rules`, and returns the prefixes.
-    pub(super) fn parse_n3(
-        &self,
-        rules: &mut Rules,
-        mut visit: impl FnMut(Result<Statement, InputError>) -> Result<(), InputError>,
-    ) -> Result<Prefixes, InputError> {
-        let mut parser = N3Parser::new()
-            .with_base_iri(self.base)
-            .map_err(|error| self.bad_base(error))?
-            .low_level();
-        let mut reader = Reader { name: self.name, formulas: HashMap::new(), rules };
-        // The parser tells no places of triples, so it is fed clause by clause.
-        let mut place = Position { line: 1, column: 1 };
-        for clause in clauses(self.text).map(Some).chain([None]) {
-            let text = clause.map(|(text, _)| text);
-            place = clause.and_then(|(_, start)| start).unwrap_or(place);
-            match text {
-                Some(text) => parser.extend_from_slice(text.as_bytes()),
-                None => parser.end(),
-            }
-            while let Some(quad) = parser.parse_next() {
-                match quad {
-                    Ok(quad) => reader.quad(quad, place)?.map_or(Ok(()), |fact| visit(Ok(fact)))?,
-                    Err(_)
-                        if text.is_some_and(|text| {
-                            text.contains("@forAll") || text.contains("@forSome")
-                        }) =>
-                    {
-                        return Err(reader
-                            .error(place, "@forAll and @forSome are not supported")
-                            .with_remedy(
-                                "write ?x for a variable, and _:x for something that exists",
-                            ));
+/// Adds the facts and the rules of a document.
+pub(super) fn parse(input: Input, sink: &mut Sink) -> Result<(), InputError> {
+    let name = sink.name.clone();
+    let mut text = input.into_text()?;
+    if text.contains("\r\n") {
+        text = text.replace("\r\n", "\n");
+    }
+    let text = &*with_normal_bases(&text);
+    limits::check_turtle(&name, text.as_bytes())?;
+    sink.see(text.as_bytes());
+    let written: HashSet<&str> = random_looking(text).collect();
+    let parser =
+        if sink.options.tolerates_dirt() { N3Parser::new().lenient() } else { N3Parser::new() };
+    let mut parser =
+        parser.with_base_iri(&sink.base).map_err(|error| sink.bad_base(error))?.low_level();
+    let mut rules = std::mem::take(sink.rules);
+    let mut reader = Reader {
+        name: &name,
+        formulas: HashMap::new(),
+        rules: &mut rules,
+        mends: sink.options.lenient,
+    };
+    // The parser tells no places of triples, so it is fed clause by clause.
+    let mut place = Position::START;
+    let mut feed = |clause: Option<(&str, Option<Position>)>| {
+        let text = clause.map(|(text, _)| text);
+        place = clause.and_then(|(_, start)| start).unwrap_or(place);
+        match text {
+            Some(text) => parser.extend_from_slice(text.as_bytes()),
+            None => parser.end(),
+        }
+        while let Some(quad) = parser.parse_next() {
+            match quad {
+                Ok(quad) => {
+                    if let Some(fact) = reader.quad(quad, place)? {
+                        sink.push(&fact, &|label| written.contains(label), |flaw| {
+                            reader.error(place, &flaw.message)
+                        })?;
                     }
-                    Err(error) => visit(Err(turtle_error(self.name, &error)))?,
+                }
+                Err(_)
+                    if text.is_some_and(|text| {
+                        text.contains("@forAll") || text.contains("@forSome")
+                    }) =>
+                {
+                    let error = reader.error(place, "@forAll and @forSome are not supported");
+                    return Err(error.with_remedy(
+                        "write ?x for a variable, and _:x for something that exists",
+                    ));
+                }
+                Err(error) => {
+                    sink.block.reject_statement(sink.options, || turtle_error(&name, &error));
+                    sink.flush()?;
                 }
             }
         }
-        if let Some(place) = reader.formulas.values().map(|triples| triples[0].1).min() {
-            return Err(reader
-                .error(place, "a formula is supported only as the body or the head of a rule"));
-        }
-        let mut prefixes = Prefixes::default();
-        declare(&mut prefixes, parser.prefixes());
-        Ok(prefixes)
+        Ok(())
+    };
+    let fed = clauses(text).map(Some).chain([None]).try_for_each(&mut feed);
+    let unused = reader.formulas.values().map(|triples| triples[0].1).min();
+    *sink.rules = rules;
+    fed?;
+    if unused.is_some() {
+        return Err(InputError::new(
+            &name,
+            unused,
+            "a formula is supported only as the body or the head of a rule",
+        ));
     }
+    sink.declare(parser.prefixes());
+    Ok(())
 }
 
 fn term(term: N3Term) -> Result<Term, oxrdf::Variable> {
@@ -130,7 +159,7 @@ impl Reader<'_> {
             Some("log#implies") => self.rule(subject, object, place).map(|()| None),
             Some("log#isImpliedBy") => self.rule(object, subject, place).map(|()| None),
             _ => match [subject, predicate, object].map(term) {
-                [Ok(s), Ok(p), Ok(o)] => Ok(Some(([s, p, o], graph_name))),
+                [Ok(s), Ok(p), Ok(o)] => Ok(Some(([s, p, o], None))),
                 _ => Err(self.error(place, "a variable can stand only in a rule")),
             },
         }
@@ -195,7 +224,14 @@ impl Reader<'_> {
                         Ok(Arg::Var(var))
                     }
                     (None, Ok(constant)) => {
-                        Ok(Arg::Node(self.rules.terms.intern(constant.as_ref())))
+                        let text = dirt::clean(
+                            &constant,
+                            self.mends,
+                            &|_| true,
+                            &mut dirt::Counts::default(),
+                        );
+                        let text = text.map_err(|flaw| self.error(place, flaw.message))?;
+                        Ok(Arg::Node(self.rules.terms.intern_text(&text)))
                     }
                 }
             });

@@ -1,6 +1,8 @@
 //! Walks Turtle, N3 or SPARQL without parsing it, past its IRIs, strings and comments.
 
-use rdfhom_input::Position;
+use std::borrow::Cow;
+
+use rdfhom_input::{Position, without_dot_segments};
 
 /// The offsets of what stands outside IRIs, strings and comments. `<<` and `>>` count once.
 pub(super) fn code_offsets(text: &[u8]) -> impl Iterator<Item = usize> {
@@ -28,18 +30,38 @@ pub(super) fn clauses(text: &str) -> impl Iterator<Item = (&str, Option<Position
     let ends = code_offsets(bytes).filter(|&at| {
         matches!(bytes[..=at], [.., b'\n'] | [.., b'.' | b';' | b',' | b'{' | b'}', b' '])
     });
-    let (mut start, mut place) = (0, Position { line: 1, column: 1 });
+    let (mut start, mut place) = (0, Position::START);
     ends.map(|at| at + 1).chain([text.len()]).map(move |end| {
         let (clause, before) = (&text[start..end], place);
-        let after = |length| match Position::at(clause, length) {
-            Position { line: 1, column } => {
-                Position { column: before.column + column - 1, ..before }
-            }
-            Position { line, column } => Position { line: before.line + line - 1, column },
-        };
+        let after = |length| Position::at(clause, length).counted_from(before);
         (start, place) = (end, after(clause.len()));
         (clause, clause.find(|c: char| !c.is_whitespace()).map(after))
     })
+}
+
+/// N3 or SPARQL in which no declared base has `.` or `..` as a segment. The parsers would keep
+/// those, against RFC 3986. All else keeps its place.
+pub fn with_normal_bases(text: &str) -> Cow<'_, str> {
+    let mut normal = Cow::Borrowed(text);
+    if !text.contains("/.") {
+        return normal;
+    }
+    let bytes = text.as_bytes();
+    for at in code_offsets(bytes).filter(|&at| bytes[at] == b'<') {
+        let before = bytes[..at].trim_ascii_end();
+        let keyword = before
+            .rsplit(|&byte| byte.is_ascii_whitespace() || byte == b'@')
+            .next()
+            .unwrap_or_default();
+        let length = step(&bytes[at..]);
+        if keyword.eq_ignore_ascii_case(b"base") && length > 2 {
+            let base = format!("<{}>", without_dot_segments(&text[at + 1..at + length - 1]));
+            normal
+                .to_mut()
+                .replace_range(at..at + length, &(base.clone() + &" ".repeat(length - base.len())));
+        }
+    }
+    normal
 }
 
 /// The length of the IRI, string, comment or sign with which `rest` begins.

@@ -111,7 +111,7 @@ impl<'a> Spellings<'a> {
 }
 
 /// The lexical form, if Turtle reads it back as this very literal.
-pub(crate) fn bare(term: &str) -> Option<&str> {
+fn bare(term: &str) -> Option<&str> {
     let literal = LiteralText::parse(term)?;
     let lexical = literal.escaped();
     (bare_datatype(lexical)? == literal.written_datatype()?.strip_prefix(XSD)?).then_some(lexical)

@@ -13,6 +13,8 @@ use oxjsonld::JsonLdSerializer;
 use rayon::prelude::*;
 use rdfhom_engine::Node;
 
+pub(crate) use self::abbreviate::bare_datatype;
+pub use self::turtle::Property;
 use crate::{Dictionary, Graph, Kind, Syntax};
 
 const TRIPLES_PER_CHUNK: usize = 4096;
@@ -98,6 +100,9 @@ impl Graph {
             return Err(WriteError::Unrepresentable { syntax, triple, reason });
         }
         match syntax {
+            Syntax::NTriples | Syntax::NQuads if self.sorts_lines => {
+                write_sorted_lines(&self.terms, &graphs, &mut output)?
+            }
             Syntax::NTriples | Syntax::NQuads => write_lines(&self.terms, &graphs, &mut output)?,
             Syntax::Turtle | Syntax::TriG | Syntax::N3 => {
                 turtle::write(self, &graphs, syntax == Syntax::N3, &mut output)?
@@ -174,6 +179,29 @@ fn write_lines(
                     Some(name) => push_quad(text, triple, terms.bytes(name)),
                     None => push_line(text, triple),
                 }
+            }
+        }
+    })
+}
+
+fn write_sorted_lines(
+    terms: &Dictionary,
+    sections: &[Section],
+    output: &mut impl Write,
+) -> io::Result<()> {
+    let mut lines: Vec<_> = sections
+        .iter()
+        .flat_map(|section| section.rows.iter().map(|&triple| (triple, section.name)))
+        .collect();
+    let spell = |&(triple, name): &([Node; 3], Option<Node>)| {
+        (triple.map(|node| terms.bytes(node)), name.map(|name| terms.bytes(name)))
+    };
+    lines.par_sort_by(|a, b| spell(a).cmp(&spell(b)));
+    write_chunks(&Vec::from_iter(lines.chunks(TRIPLES_PER_CHUNK)), output, |chunk, text| {
+        for line in *chunk {
+            match spell(line) {
+                (triple, Some(name)) => push_quad(text, triple, name),
+                (triple, None) => push_line(text, triple),
             }
         }
     })

@@ -46,13 +46,9 @@ struct Forest {
     nested: Vec<Node>,
 }
 
-/// The form of each term. One that `keeps_label` is always named.
-pub(super) fn forms(
-    terms: &Dictionary,
-    sections: &[Section],
-    keeps_label: impl Fn(Node) -> bool,
-) -> Vec<Form> {
-    let mut forest = Forest::new(terms, sections, keeps_label);
+/// The form of each term.
+pub(super) fn forms(terms: &Dictionary, sections: &[Section]) -> Vec<Form> {
+    let mut forest = Forest::new(terms, sections);
     forest.break_cycles();
     for section in sections {
         forest.find_lists(section.rows);
@@ -62,9 +58,9 @@ pub(super) fn forms(
 }
 
 impl Forest {
-    fn new(terms: &Dictionary, sections: &[Section], keeps_label: impl Fn(Node) -> bool) -> Self {
-        let is_free = |node| terms.kind(node) == Kind::Blank && !keeps_label(node);
-        let first_form = |node| if is_free(node) { Form::Root } else { Form::Named };
+    fn new(terms: &Dictionary, sections: &[Section]) -> Self {
+        let first_form =
+            |node| if terms.kind(node) == Kind::Blank { Form::Root } else { Form::Named };
         let mut forms: Vec<Form> = terms.nodes().map(first_form).collect();
         let mut above = vec![[0; 2]; forms.len()];
         let mut home = vec![0; forms.len()];

@@ -21,7 +21,7 @@ pub(super) fn write(
 ) -> io::Result<()> {
     let prefixes = graph.prefixes().with_standard();
     let rules = graph.rules().filter(|_| with_rules);
-    let forms = nesting::forms(graph.terms(), sections, |_| false);
+    let forms = nesting::forms(graph.terms(), sections);
     let mut spellings = Spellings::new(graph.terms(), &prefixes, &written_terms(sections, &forms));
     if let Some(rules) = rules {
         for node in super::n3::constants(rules) {
@@ -38,6 +38,56 @@ pub(super) fn write(
         }
     })?;
     rules.map_or(Ok(()), |rules| super::n3::write_rules(rules, &prefixes, output))
+}
+
+/// A triple in Turtle, with all that is nested in its object.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Property {
+    /// The name of its graph.
+    pub graph: Option<String>,
+    /// The subject, and a number that tells one `[]` from another.
+    pub subject: (String, Node),
+    /// The predicate.
+    pub predicate: String,
+    /// The object, which may have several lines.
+    pub object: String,
+}
+
+impl Graph {
+    /// The triples that Turtle would write outside all brackets.
+    #[doc(hidden)]
+    pub fn outline(&self) -> Vec<Property> {
+        let tables = self.by_graph();
+        let sections: Vec<Section> = tables
+            .iter()
+            .map(|(name, triples)| Section { name: *name, rows: triples.as_rows() })
+            .collect();
+        let prefixes = self.prefixes().with_standard();
+        let forms = &nesting::forms(self.terms(), &sections);
+        let spellings = &Spellings::new(self.terms(), &prefixes, &written_terms(&sections, forms));
+        let mut properties = Vec::new();
+        for Section { name, rows } in sections {
+            let spell = |write: &dyn Fn(&mut Writer)| {
+                let mut text = Vec::new();
+                write(&mut Writer { text: &mut text, rows, forms, spellings });
+                String::from_utf8_lossy(&text).into_owned()
+            };
+            for &[subject, predicate, object] in rows {
+                let number = match forms[subject as usize] {
+                    Form::Nested | Form::Cell => continue,
+                    Form::Root => subject,
+                    Form::Named => 0,
+                };
+                properties.push(Property {
+                    graph: name.map(|name| spell(&|writer| writer.subject(name))),
+                    subject: (spell(&|writer| writer.subject(subject)), number),
+                    predicate: spell(&|writer| writer.predicate(predicate)),
+                    object: spell(&|writer| _ = writer.object(object, Layout::Indented(0))),
+                });
+            }
+        }
+        properties
+    }
 }
 
 /// For each term, whether the text spells it out.
@@ -110,23 +160,31 @@ impl Writer<'_> {
         let layout = Layout::Indented(section.name.is_some().into());
         for rows in section.rows[range.clone()].chunk_by(|a, b| a[0] == b[0]) {
             let subject = rows[0][0];
-            match self.forms[subject as usize] {
-                Form::Nested | Form::Cell => continue,
-                Form::Root => {
-                    self.gap(layout);
-                    self.put("[]");
-                }
-                Form::Named => {
-                    self.gap(layout);
-                    self.spellings.push(self.text, subject);
-                }
+            if matches!(self.forms[subject as usize], Form::Nested | Form::Cell) {
+                continue;
             }
+            self.gap(layout);
+            self.subject(subject);
             self.put(" ");
             _ = self.properties(rows, layout.deeper());
             self.put(" .\n");
         }
         if section.name.is_some() && range.end == section.rows.len() {
             self.put("}\n");
+        }
+    }
+
+    fn subject(&mut self, node: Node) {
+        match self.forms[node as usize] {
+            Form::Root => self.put("[]"),
+            _ => self.spellings.push(self.text, node),
+        }
+    }
+
+    fn predicate(&mut self, node: Node) {
+        match node {
+            TYPE => self.put("a"),
+            _ => self.spellings.push(self.text, node),
         }
     }
 
@@ -143,10 +201,7 @@ impl Writer<'_> {
                 self.put(" ;");
                 self.gap(layout);
             }
-            match predicate {
-                TYPE => self.put("a"),
-                _ => self.spellings.push(self.text, predicate),
-            }
+            self.predicate(predicate);
             self.put(" ");
             self.object(object, layout)?;
         }

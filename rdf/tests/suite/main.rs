@@ -1,6 +1,8 @@
 //! The readers from outside: each fast path against a plain one.
 
 mod loader;
+mod turtle;
+mod writer;
 
 use std::collections::BTreeSet;
 

@@ -29,6 +29,8 @@ pub struct Knowledge {
     rdf: Option<Graph>,
     documents: Vec<Document>,
     names: Names,
+    /// The ontologies that a file was read for.
+    pub(crate) imported: hashbrown::HashSet<String>,
 }
 
 #[derive(Clone, Debug)]
@@ -50,7 +52,7 @@ impl From<Graph> for Knowledge {
 #[doc(hidden)]
 impl Knowledge {
     pub fn new(rdf: Option<Graph>, names: Names) -> Self {
-        Self { rdf, documents: Vec::new(), names }
+        Self { rdf, names, ..Self::default() }
     }
 
     pub fn add(&mut self, base: KnowledgeBase, only_rules: bool) {
@@ -134,6 +136,12 @@ impl Knowledge {
     pub fn prefixes(&self) -> Prefixes {
         let own = self.rdf.as_ref().map(|graph| graph.prefixes().clone()).unwrap_or_default();
         self.bases().fold(own, |all, base| all.merged(&prefixes_of(base)))
+    }
+
+    /// The ontologies that it imports with `owl:imports`, and that were not given.
+    pub fn missing_imports(&self) -> Vec<&str> {
+        let unknown = self.rdf.iter().flat_map(Graph::missing_imports);
+        unknown.filter(|&iri| !self.imported.contains(iri)).collect()
     }
 
     /// The same with the default graph of its RDF, and no named graphs.

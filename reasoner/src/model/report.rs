@@ -92,19 +92,57 @@ impl Model {
             uses.sort_unstable();
         }
         let spell = |&triple: &[Node; 3]| self.terms().generalized(triple);
+        let described_in = self.inputs_about(conflicts);
         let describe = |conflict: &Conflict| {
             let typings = conflict.triples.iter().filter(|triple| triple[1] == TYPE);
             let context =
                 typings.filter_map(|&[term, _, class]| self.through_range(class, &uses[&term]));
+            let context: Vec<[Node; 3]> = context.flatten().collect();
+            let mut sources: Vec<String> = Vec::new();
+            for &triple in conflict.triples.iter().chain(&context) {
+                let inputs = match self.sources.of(triple).filter(|_| self.is_stated(triple)) {
+                    Some(input) => &[input][..],
+                    None => described_in.get(&triple[0]).map_or(&[][..], Vec::as_slice),
+                };
+                for &input in inputs {
+                    if !sources.iter().any(|known| known == input) {
+                        sources.push(input.into());
+                    }
+                }
+            }
             Ok(Clash {
+                sources,
                 kind: conflict.kind,
                 subject: conflict.subject.clone(),
                 triples: conflict.triples.iter().map(spell).collect(),
-                context: context.flatten().map(|triple| spell(&triple)).collect(),
+                context: context.iter().map(spell).collect(),
                 proof: if self.reasoner.explains { self.prove_conflict(conflict)? } else { None },
             })
         };
         conflicts.iter().map(describe).collect()
+    }
+
+    /// For the subject of each derived triple of a conflict, the first few inputs that mention it.
+    fn inputs_about(&self, conflicts: &[Conflict]) -> HashMap<Node, Vec<&str>> {
+        const MOST_INPUTS: usize = 3;
+        let derived = conflicts
+            .iter()
+            .flat_map(|conflict| &conflict.triples)
+            .filter(|&&triple| !self.is_stated(triple));
+        let mut inputs: HashMap<Node, Vec<&str>> =
+            derived.map(|triple| (triple[0], Vec::new())).collect();
+        if inputs.is_empty() {
+            return inputs;
+        }
+        for triple in self.stated() {
+            for node in [triple[0], triple[2]] {
+                if let Some(known) = inputs.get_mut(&node).filter(|known| known.len() < MOST_INPUTS)
+                {
+                    known.extend(self.sources.of(triple).filter(|input| !known.contains(input)));
+                }
+            }
+        }
+        inputs
     }
 
     /// One of `uses` whose predicate has a range that gives its object `class`, and that range.

@@ -5,7 +5,6 @@ use std::path::Path;
 use std::sync::Arc;
 
 use rdfhom_engine::Unknown;
-use rdfhom_input::{Input, with_large_stack};
 use rdfhom_rdf::{Graph, Graphs, ReadOptions};
 
 use super::error::StoreError;
@@ -13,7 +12,7 @@ use super::limits::Limits;
 use super::snapshot::Snapshot;
 use super::triples::Triples;
 use crate::model::{Goal, Model};
-use crate::{Knowledge, Reader, Reasoner};
+use crate::{FilesRead, Knowledge, Reader, Reasoner};
 
 /// Triples and rules with all that follows from them, kept true as they change.
 ///
@@ -68,8 +67,8 @@ impl Store {
         self.state.clone()
     }
 
-    /// Adds the triples and rules of a file in any format, and returns how many triples are new.
-    /// Its blank nodes are different from all others.
+    /// Adds the triples and rules of a file in any format, or of a folder, and returns how many triples
+    /// are new. Its blank nodes are different from all others.
     pub fn load(&mut self, path: impl AsRef<Path>) -> Result<usize, StoreError> {
         self.load_within(path, &Limits::default())
     }
@@ -80,15 +79,22 @@ impl Store {
         path: impl AsRef<Path>,
         limits: &Limits,
     ) -> Result<usize, StoreError> {
+        self.load_with(path, ReadOptions::default(), limits).map(|(count, _)| count)
+    }
+
+    /// As [`Store::load_within`], with `options` such as to follow imports or to skip bad triples.
+    /// It also returns what was noticed in each file.
+    pub fn load_with(
+        &mut self,
+        path: impl AsRef<Path>,
+        mut options: ReadOptions,
+        limits: &Limits,
+    ) -> Result<(usize, FilesRead), StoreError> {
         let limits = &limits.started(self.state.usual_budget());
-        let mut options = ReadOptions::default();
         options.keep_sources = true;
-        let knowledge = with_large_stack(|| {
-            let mut reader = Reader::new(options);
-            reader.read(Input::open(path)?, None)?;
-            reader.finish()
-        })?;
-        self.load_knowledge(knowledge, limits)
+        let mut reader = Reader::new(options);
+        let read = reader.read_paths([path])?;
+        Ok((self.load_knowledge(reader.finish()?, limits)?, read))
     }
 
     /// As [`Store::load_within`], for what a [`Reader`] has read: from several files, from memory,

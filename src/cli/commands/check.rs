@@ -25,8 +25,7 @@ pub(crate) struct Check {
 
 impl Check {
     pub(super) fn run(self, session: &Session) -> Result<Status> {
-        let knowledge =
-            session.load_premise(&self.files, &self.reasoning.rules, self.explain)?.knowledge;
+        let knowledge = session.load_premise(&self.files, &self.reasoning.rules)?.knowledge;
         let (prefixes, json) = (knowledge.prefixes(), session.options.json);
         let reasoner =
             self.reasoning.reasoner(session, Regime::Rdfs).with_explanations(self.explain);

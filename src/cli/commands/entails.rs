@@ -34,7 +34,7 @@ impl Entails {
         let Some((conclusion, premises @ [_, ..])) = self.files.split_last() else {
             bail!("entails needs at least one premise and a conclusion");
         };
-        let premise = session.load_premise(premises, &self.reasoning.rules, self.explain)?;
+        let premise = session.load_premise(premises, &self.reasoning.rules)?;
         let conclusion = session.load_question(conclusion, &premise)?;
         session.compare_bases(&premise, &conclusion);
         if conclusion.knowledge.rdf().is_some_and(|graph| graph.is_empty()) {

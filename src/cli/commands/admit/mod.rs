@@ -10,6 +10,7 @@ use rdfhom::{Format, Graph, InputError, Prefixes, Regime, Syntax};
 use self::print::{describe, verdict_of, violation_json};
 use crate::closure::{ClosureOptions, Which};
 use crate::options::TargetFormat;
+use crate::output::unless_closed;
 use crate::report::Report;
 use crate::session::Session;
 use crate::status::Status;
@@ -80,9 +81,10 @@ impl Admit {
         describe(&mut report, &admission, &reservations);
         let is_streamed =
             matches!(self.format.resolve(session), Format::Rdf(Syntax::NTriples | Syntax::NQuads))
+                && !self.format.sort
                 && !(session.options.json && session.options.output.is_none());
         if admission.verdict != Verdict::Rejected && is_streamed {
-            session.write(|output| Ok(admission.write_payload(output)?))?;
+            unless_closed(session.write(|output| Ok(admission.write_payload(output)?)))?;
         } else if admission.verdict != Verdict::Rejected {
             let payload = admission.payload()?.with_prefixes(prefixes).into();
             if session.options.json {
@@ -203,7 +205,7 @@ fn exchange(
     }
     let (mut guard, options) =
         (Guard::new(target, reservations).with_budget(session.budget), session.read_options());
-    for path in sources {
+    for path in &session.files_of(sources)? {
         let input = session.open(path)?;
         let name = input.name().to_owned();
         match session.options.from.map_or_else(|| Format::detect(&input), Ok)? {

@@ -89,7 +89,8 @@ impl Printer<'_> {
             });
             return self.finish(report);
         }
-        self.session.write(|output| Ok(writeln!(output, "{count}")?)).map(|()| report.status)
+        crate::output::unless_closed(self.session.write(|output| Ok(writeln!(output, "{count}")?)))
+            .map(|()| report.status)
     }
 
     /// Streams the maps. If there are none, it prints nothing and gives no status.

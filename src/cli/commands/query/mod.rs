@@ -9,6 +9,7 @@ use rdfhom::{Form, Format, Input, Knowledge, Regime, ResultsFormat};
 
 use self::print::{Printer, Style};
 use crate::options::ReasoningOptions;
+use crate::output::is_closed_pipe;
 use crate::report::Report;
 use crate::session::Session;
 use crate::status::Status;
@@ -32,6 +33,9 @@ pub(crate) struct Query {
     /// [default: by the extension of --output, else table on a terminal, else tsv]
     #[arg(long, value_name = "FORMAT")]
     to: Option<String>,
+    /// Sort the graph of a CONSTRUCT and relabel its blank nodes, so that isomorphic ones give the same text
+    #[arg(long)]
+    sort: bool,
     /// Print only the number of answers
     #[arg(long)]
     count: bool,
@@ -83,16 +87,19 @@ impl Query {
         let answers = match answers {
             Ok(answers) => answers,
             Err(error) => {
-                return session.answer_aside(Report::failure(
+                let remedy = "Every query is then true, so none is answered; --ignore-inconsistency or --lenient answers from the closure.";
+                return session.answer_aside(Report::failure_with(
                     session.options.json,
                     &error,
                     &prefixes,
+                    remedy,
                 ));
             }
         };
 
         let mut printer = Printer {
             count: self.count,
+            sort: self.sort,
             limit: self.limit,
             session,
             style,
@@ -100,15 +107,27 @@ impl Query {
             results: Vec::new(),
             status: Status::Yes,
         };
-        let unknown = session.write(|output| {
-            let unknown = printer.print_all(answers.iter(), output)?;
+        let mut unknown = None;
+        let written = session.write(|output| {
+            unknown = printer.print_all(answers.iter(), output)?;
             if session.options.json {
                 printer.report(unknown.as_ref()).print(output)?;
             } else if unknown.is_some() {
                 output.discard();
             }
-            Ok(unknown)
-        })?;
+            Ok(())
+        });
+        if written.as_ref().is_err_and(is_closed_pipe) {
+            let mut questions =
+                answers.iter().filter(|answer| answer.query().form() == Form::Boolean);
+            if printer.status == Status::Yes
+                && questions.any(|answer| matches!(answer.holds(), Ok(false)))
+            {
+                printer.status = Status::No;
+            }
+            return Ok(printer.status);
+        }
+        written?;
         match unknown {
             Some(reason) if !session.options.json => {
                 session.answer_aside(Report::unknown(false, &reason))

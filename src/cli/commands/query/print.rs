@@ -25,6 +25,7 @@ pub(super) enum Style {
 pub(super) struct Printer<'a> {
     /// Whether only the number of answers is printed.
     pub count: bool,
+    pub sort: bool,
     pub limit: Option<usize>,
     pub session: &'a Session,
     pub style: Style,
@@ -79,7 +80,10 @@ impl Printer<'_> {
         }
         match (self.style, query.form()) {
             (style, Form::Graph) => {
-                let graph = answer.graph(limit)?;
+                let mut graph = answer.graph(limit)?;
+                if self.sort {
+                    graph = graph.sorted(self.session.budget).map_err(QueryError::from)?;
+                }
                 match style {
                     _ if self.count => writeln!(output, "{}", graph.len())?,
                     Style::Rdf(syntax) => graph.write(syntax, output).map_err(as_io)?,

@@ -1,11 +1,12 @@
 //! `saturate` in one pass, and the passes that find its schema.
 
+use std::collections::HashMap;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 use clap::Args;
-use rdfhom::{Format, Input, Reasoner, Regime, Remark, Stream, StreamError, Syntax};
+use rdfhom::{Format, Input, ReadReport, Reasoner, Regime, Remark, Stream, StreamError, Syntax};
 
 use crate::report::{Report, count};
 use crate::session::Session;
@@ -15,7 +16,7 @@ use crate::status::Status;
 #[command(next_help_heading = "Data larger than memory")]
 pub(super) struct StreamOptions {
     /// Make one pass over N-Triples or N-Quads in constant memory; triples may repeat
-    #[arg(long, requires = "schema", conflicts_with_all = ["inferred_only", "inferred_graph", "rules", "same_as"])]
+    #[arg(long, requires = "schema", conflicts_with_all = ["sort", "imports", "catalog", "inferred_only", "inferred_graph", "rules", "same_as"])]
     stream: bool,
     /// The schema for --stream, or the start of one for --extract-schema
     #[arg(long, value_name = "FILE")]
@@ -74,6 +75,7 @@ impl StreamOptions {
         if session.options.json && session.options.output.is_none() {
             bail!("with --json, a stream needs -o FILE");
         }
+        let files = &session.files_of(files)?;
         let schema = self.schema.as_ref().map(|path| session.load_whole(path)).transpose()?;
         if let Some(schema) = schema.as_ref().filter(|_| reasoner.regime() != Regime::OwlRl) {
             session.pass_on(schema.knowledge.owl_remarks(reasoner));
@@ -95,12 +97,14 @@ impl StreamOptions {
                 if !self.omit_schema {
                     stream.write_schema(&mut *output)?;
                 }
+                let mut labels = SharedLabels::default();
                 for path in files {
                     let (name, input, syntax) = open(session, path)?;
                     let report = stream
                         .saturate(input, syntax, &options, &mut *output)
                         .map_err(unwrapped)?;
                     session.tell_of(&name, &report, &options);
+                    labels.add(session, &name, &report.blank_labels);
                     if !keeps_names && report.named_graphs > 0 && options.graph.is_none() {
                         session.pass_on(vec![Remark::GraphsMerged(report.named_graphs)]);
                     }
@@ -113,6 +117,37 @@ impl StreamOptions {
         } else {
             Ok(Status::Yes)
         }
+    }
+}
+
+/// Looks for blank nodes that streamed files share, among the first labels of each.
+#[derive(Default)]
+struct SharedLabels {
+    first_files: HashMap<String, String>,
+    has_told: bool,
+}
+
+impl SharedLabels {
+    fn add(&mut self, session: &Session, file: &str, labels: &[String]) {
+        if self.has_told || labels.is_empty() {
+            return;
+        }
+        let shared = labels.iter().find_map(|label| self.first_files.get_key_value(label));
+        let is_partial = self.first_files.len().max(labels.len()) >= ReadReport::LABELS_KEPT / 2;
+        if let Some((label, other)) = shared {
+            session.console.note(format_args!(
+                "{other} and {file} both use {label}, and a stream reads that as one node"
+            ));
+        } else if is_partial && !self.first_files.is_empty() {
+            session.console.note(
+                "several files have blank nodes, and a stream reads one label as one node in all",
+            );
+        } else {
+            return self
+                .first_files
+                .extend(labels.iter().map(|label| (label.clone(), file.into())));
+        }
+        self.has_told = true;
     }
 }
 

@@ -1,9 +1,13 @@
+mod review;
+
 use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 use clap::Args;
-use rdfhom::{Graph, Graphs, Regime};
+use rdfhom::{Difference, Graph, Graphs, Regime};
+use serde_json::{Value, json};
 
+use self::review::Review;
 use crate::json::triples_json;
 use crate::load::Loaded;
 use crate::options::ReasoningOptions;
@@ -53,6 +57,7 @@ impl Diff {
         session.compare_bases(&a, &b);
         let (prefixes, json) =
             (a.knowledge.prefixes().merged(&b.knowledge.prefixes()), session.options.json);
+        let review = (!json).then(|| Review::new([&a.knowledge, &b.knowledge], &prefixes));
         let compared = session.remarking("reason", |remarks| match self.isomorphic {
             true => Ok(a.knowledge.diff_up_to_isomorphism(b.knowledge, &reasoner, remarks)?),
             false => a.knowledge.diff(b.knowledge, &reasoner, remarks),
@@ -67,22 +72,29 @@ impl Diff {
             ("different", Status::No)
         };
         let mut report = Report::new(json, verdict, status).with_prefixes(&prefixes);
-        for (key, path, components) in [
-            ("only_in_a", &self.a, &difference.only_in_a),
-            ("only_in_b", &self.b, &difference.only_in_b),
-        ] {
+        for (key, components) in
+            [("only_in_a", &difference.only_in_a), ("only_in_b", &difference.only_in_b)]
+        {
             report.field(key, || triples_json(components.iter().flatten()));
             report.field(&format!("components_{key}"), || {
                 components.iter().map(triples_json).collect()
             });
-            if !components.is_empty() {
-                report.line(1, format_args!("only in {}:", path.display()));
-            }
-            report.list(2, components, |report, triples| {
-                report.triples(2, &triples[..1]);
-                report.triples(3, &triples[1..]);
-            });
+        }
+        if let Some(graphs) = &difference.by_graph {
+            report.field("graphs", || graphs.iter().map(graph_json).collect());
+        }
+        if let Some(review) = review.filter(|_| !difference.is_empty()) {
+            review.show(&difference, [&self.a, &self.b], &mut report);
         }
         session.answer(report)
     }
+}
+
+fn graph_json((name, difference): &(Option<rdfhom::oxrdf::Term>, Difference)) -> (String, Value) {
+    let [a, b] = [&difference.only_in_a, &difference.only_in_b]
+        .map(|side| triples_json(side.iter().flatten()));
+    (
+        name.as_ref().map_or("default".into(), ToString::to_string),
+        json!({"only_in_a": a, "only_in_b": b}),
+    )
 }

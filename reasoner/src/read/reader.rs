@@ -1,23 +1,29 @@
 //! Reading files of any format into [`Knowledge`].
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
+use rayon::prelude::*;
 use rdfhom_cogxml::Draft;
 use rdfhom_engine::bg::KnowledgeBase;
-use rdfhom_input::{Input, InputError};
-use rdfhom_rdf::{Graph, Loader, Prefixes, ReadOptions, ReadReport, Syntax};
+use rdfhom_input::{Input, InputError, with_large_stack};
+use rdfhom_rdf::{Graph, Loader, Parsed, Prefixes, ReadOptions, ReadReport, Syntax};
 use rdfhom_translators::Names;
 
+use super::folder::files_of;
+use super::imports::{Imports, Source};
 use crate::{Format, Knowledge};
 
-/// Reads and merges files, each in the format that its name and its content show.
+/// This many files are parsed at once, before they are merged in order.
+const FILES_AT_ONCE: usize = 64;
+/// A larger file is read on its own, if its syntax can be parsed in parallel.
+const SMALL_FILE: u64 = 1 << 20;
+
+/// Reads and merges files and folders, each file in the format that its name and its content show.
 pub fn read_knowledge(
     paths: impl IntoIterator<Item = impl AsRef<Path>>,
 ) -> Result<Knowledge, InputError> {
     let mut reader = Reader::default();
-    for path in paths {
-        reader.read(Input::open(path)?, None)?;
-    }
+    reader.read_paths(paths)?;
     reader.finish()
 }
 
@@ -37,6 +43,27 @@ pub struct Reader {
     /// The vocabularies for CoGXML files that have none of their own.
     shared: KnowledgeBase,
     is_query: bool,
+    imports: Imports,
+}
+
+/// What [`Reader::read_paths`] has read.
+#[derive(Debug, Default)]
+#[non_exhaustive]
+pub struct FilesRead {
+    /// The name of each file with what was noticed in it, imported ones last.
+    pub reports: Vec<(String, ReadReport)>,
+    /// The XML and JSON files in folders that hold no RDF and no CoGXML.
+    pub passed_over: Vec<PathBuf>,
+}
+
+/// How a path becomes an input.
+type Open<'a> = &'a (dyn Fn(&Path) -> Result<Input, InputError> + Sync);
+
+/// A file of which all has been done that needs no other.
+enum Prepared {
+    Parsed(String, Box<Parsed>),
+    Open(Input, Format),
+    Unopened,
 }
 
 #[derive(Debug)]
@@ -90,19 +117,76 @@ impl Reader {
         self.add(input, format, false)
     }
 
+    /// Adds files and folders, with what they import if the options ask for that. A folder stands for
+    /// the files below it that have a known extension.
+    pub fn read_paths(
+        &mut self,
+        paths: impl IntoIterator<Item = impl AsRef<Path>>,
+    ) -> Result<FilesRead, InputError> {
+        let paths: Vec<PathBuf> = paths.into_iter().map(|path| path.as_ref().into()).collect();
+        self.read_paths_with(&paths, None, &|path| Input::open(path))
+    }
+
+    /// The same, with each of `paths` in `format` if that is given.
+    #[doc(hidden)]
+    pub fn read_paths_with(
+        &mut self,
+        paths: &[PathBuf],
+        mut format: Option<Format>,
+        open: Open,
+    ) -> Result<FilesRead, InputError> {
+        let mut read = FilesRead::default();
+        let mut sources = Vec::new();
+        for path in paths {
+            sources.extend(files_of(path, &mut read.passed_over)?.into_iter().map(Source::new));
+        }
+        while !sources.is_empty() {
+            for batch in sources.chunks(FILES_AT_ONCE) {
+                let prepare = |source: &Source| match batch {
+                    [_] => Ok(Prepared::Unopened),
+                    _ => prepare(&source.path, format, &self.options, open),
+                };
+                let prepared: Vec<_> = batch.par_iter().with_max_len(1).map(prepare).collect();
+                for (source, prepared) in batch.iter().zip(prepared) {
+                    let (name, mut report) = match prepared? {
+                        Prepared::Parsed(name, parsed) => (
+                            name,
+                            self.rdf.get_or_insert_default().add_parsed(*parsed, &self.options),
+                        ),
+                        Prepared::Open(input, format) => {
+                            (input.name().into(), self.read(input, Some(format))?)
+                        }
+                        Prepared::Unopened => {
+                            let input = open(&source.path)?;
+                            (input.name().into(), self.read(input, format)?)
+                        }
+                    };
+                    self.imports.note(source, &mut report);
+                    read.reports.push((name, report));
+                }
+            }
+            sources = self.imports.next(&self.options)?;
+            format = None;
+        }
+        Ok(read)
+    }
+
     fn add(
         &mut self,
         input: Input,
         format: Option<Format>,
         only_rules: bool,
     ) -> Result<ReadReport, InputError> {
-        let name = input.name().to_owned();
+        let (name, is_empty) = (input.name().to_owned(), input.is_blank());
         let document = match format.map_or_else(|| Format::detect(&input), Ok)? {
-            Format::CoGxml | Format::Rdf(Syntax::RdfXml | Syntax::JsonLd) if input.is_blank() => {
+            Format::CoGxml | Format::Rdf(Syntax::RdfXml | Syntax::JsonLd) if is_empty => {
                 return Err(InputError::new(input.name(), None, "the file is empty"));
             }
             Format::Rdf(syntax) => {
-                return self.rdf.get_or_insert_default().read(input, syntax, &self.options);
+                let loader = self.rdf.get_or_insert_default();
+                let mut report = with_large_stack(|| loader.read(input, syntax, &self.options))?;
+                report.is_empty = is_empty;
+                return Ok(report);
             }
             Format::Dlgp => {
                 let (base, prefixes) = (
@@ -121,7 +205,9 @@ impl Reader {
             },
         };
         self.documents.push((document, only_rules, name));
-        Ok(ReadReport::default())
+        let mut report = ReadReport::default();
+        report.is_empty = is_empty;
+        Ok(report)
     }
 
     /// All that was read. This fails if a CoGXML file uses a name that no file declares.
@@ -135,6 +221,7 @@ impl Reader {
         }
         let names = self.options.base.as_deref().map_or_else(Names::default, Names::new);
         let mut knowledge = Knowledge::new(self.rdf.map(Loader::finish), names);
+        knowledge.imported = self.imports.given;
         for (document, only_rules, name) in self.documents {
             let base = match document {
                 Pending::Read(base) => *base,
@@ -147,6 +234,32 @@ impl Reader {
             knowledge.name_last(self.options.keep_sources.then_some(name));
         }
         Ok(knowledge)
+    }
+}
+
+fn prepare(
+    path: &Path,
+    format: Option<Format>,
+    options: &ReadOptions,
+    open: Open,
+) -> Result<Prepared, InputError> {
+    // Pipes must be opened in the order in which they are filled.
+    let Some(file) = path.metadata().ok().filter(|metadata| metadata.is_file()) else {
+        return Ok(Prepared::Unopened);
+    };
+    let input = open(path)?;
+    let format = format.map_or_else(|| Format::detect(&input), Ok)?;
+    match format {
+        Format::Rdf(syntax)
+            if !input.is_blank() && (file.len() < SMALL_FILE || !syntax.is_read_in_parallel()) =>
+        {
+            let name = input.name().to_owned();
+            Ok(Prepared::Parsed(
+                name,
+                with_large_stack(|| Parsed::new(input, syntax, options))?.into(),
+            ))
+        }
+        _ => Ok(Prepared::Open(input, format)),
     }
 }
 
