@@ -179,6 +179,12 @@ fn scan(cells: &[Node], grouping: &[usize], node: Node) -> Vec<Node> {
         return cells[rows.start * arity..rows.end * arity].to_vec();
     }
     let mut found = Vec::new();
+    if let [first, second, third] = *grouping {
+        for row in cells.as_chunks::<3>().0.iter().filter(|row| row[first] == node) {
+            found.extend([node, row[second], row[third]]);
+        }
+        return found;
+    }
     for row in cells.chunks_exact(arity).filter(|row| row[grouping[0]] == node) {
         found.extend(grouping.iter().map(|&column| row[column]));
     }

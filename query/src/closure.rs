@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use rdfhom_engine::materialization::Relation;
 use rdfhom_engine::{Budget, Equalities, Node, NodeMap, Row, RowFilter, Table, Unknown};
 use rdfhom_rdf::owl::Trivial;
-use rdfhom_rdf::{Dictionary, Kind, NamedGraphs, Prefixes, Values};
+use rdfhom_rdf::{Dictionary, Kind, NamedGraphs, Prefixes, Values, triples_of};
 
 /// What a [`Closure`] is made of.
 #[derive(Clone, Debug)]
@@ -96,23 +96,24 @@ impl Closure {
         let mut triples = std::mem::replace(&mut parts.triples, Table::new(3).into()).into_table();
         let mut closure = Self::new(parts);
         let mut illegal = Vec::new();
-        let mut respelled = Vec::new();
-        for row in triples.rows().filter(|row| !closure.spellings().is_alone(row[2])) {
-            if closure.repeats(row, |other| triples.contains(other)) {
-                respelled.extend_from_slice(row);
-            }
+        if !closure.spellings().is_empty() {
+            let repeats = |row: &&[Node]| closure.repeats(row, |other| triples.contains(other));
+            let respelled =
+                triples.rows().filter(|row| !closure.spellings().is_alone(row[2])).filter(repeats);
+            triples.subtract(&triples_of(respelled));
         }
-        triples.subtract(&Table::from_cells(3, respelled));
-        triples.retain(|row| {
-            if closure.is_trivial(row) {
-                return false;
-            }
-            let is_legal = closure.is_legal(row);
-            if !is_legal {
-                illegal.extend_from_slice(row);
-            }
-            is_legal
-        });
+        if closure.parts.trivial.is_some() || !closure.terms().are_legal(triples.as_rows()) {
+            triples.retain(|row| {
+                if closure.is_trivial(row) {
+                    return false;
+                }
+                let is_legal = closure.is_legal(row);
+                if !is_legal {
+                    illegal.extend_from_slice(row);
+                }
+                is_legal
+            });
+        }
         closure.parts.triples = triples.into();
         closure.illegal = Some(Arc::new(Table::from_cells(3, illegal)));
         closure

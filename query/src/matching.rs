@@ -156,7 +156,9 @@ impl<'a> Matcher<'a> {
         search.restart();
         self.running = Some(number);
         let may_repeat = !closure.spellings().is_empty() && self.answer.len() < self.pins.len();
-        self.seen = may_repeat.then(HashSet::new);
+        if may_repeat {
+            self.seen = Some(HashSet::new());
+        }
     }
 
     /// The search on representatives, in which a literal matches each spelling of its value.
@@ -225,7 +227,7 @@ impl<'a> Matcher<'a> {
         let Some(running) = self.running else { return Ok(None) };
         let equalities = &self.closure.parts.equalities;
         loop {
-            if !self.next_names() {
+            if self.names.is_empty() || !self.next_names() {
                 let (ways, search) = &mut self.searches[running];
                 let is_allowed = |var, node| {
                     ways.get(var as usize) != Some(&Pin::Free)

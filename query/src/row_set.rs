@@ -18,7 +18,9 @@ impl RowSet {
     #[inline]
     pub(crate) fn insert(&mut self, row: impl Iterator<Item = Node>) -> (usize, bool) {
         let start = self.cells.len();
-        self.cells.extend(row);
+        for node in row {
+            self.cells.push(node);
+        }
         let (earlier, row) = self.cells.split_at(start);
         let known = |&number: &usize| &earlier[number * row.len()..][..row.len()];
         let hash = |row: &[Node]| {
@@ -29,7 +31,7 @@ impl RowSet {
             hasher.finish()
         };
         let next = self.numbers.len();
-        let is_same = |number: &usize| known(number).iter().eq(row);
+        let is_same = |number: &usize| known(number).iter().zip(row).all(|(a, b)| a == b);
         match self.numbers.entry(hash(row), is_same, |number| hash(known(number))) {
             Entry::Occupied(entry) => {
                 let number = *entry.get();

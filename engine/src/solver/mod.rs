@@ -9,6 +9,7 @@ mod mac;
 mod problem;
 mod search;
 mod side;
+mod single;
 mod solutions;
 
 pub use self::components::Matching;

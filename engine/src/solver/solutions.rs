@@ -7,12 +7,74 @@ use hashbrown::HashSet;
 use super::join::{Join, Plan};
 use super::mac::{self, Network};
 use super::problem::Problem;
+use super::single::Single;
 use crate::{Meter, Node, Pattern, Row, Spent, Target, Var};
 
 /// One homomorphism for each distinct image of some variables. It is planned once, and can start
 /// again with other pins at the cost of a few look-ups.
 #[derive(Debug)]
-pub struct Solutions<'a> {
+pub struct Solutions<'a>(Method<'a>);
+
+#[derive(Debug)]
+enum Method<'a> {
+    Single(Single<'a>),
+    Search(Box<Search<'a>>),
+}
+
+impl<'a> Solutions<'a> {
+    /// Plans the search. Each of the `pinned` variables needs a [`Solutions::pin`] before it starts.
+    pub fn new(pattern: &Pattern, target: &Target<'a>, pinned: &[Var], answer: &[Var]) -> Self {
+        Self(match Single::new(pattern, target, pinned, answer) {
+            Some(single) => Method::Single(single),
+            None => Method::Search(Search::new(pattern, target, pinned, answer).into()),
+        })
+    }
+
+    /// Gives a pinned variable its node, for the next [`Solutions::restart`].
+    #[inline]
+    pub fn pin(&mut self, var: Var, node: Node) {
+        match &mut self.0 {
+            Method::Single(single) => single.pin(var, node),
+            Method::Search(search) => search.join.pin(var, node),
+        }
+    }
+
+    /// Goes back to before the first solution.
+    #[inline]
+    pub fn restart(&mut self) {
+        match &mut self.0 {
+            Method::Single(single) => single.restart(),
+            Method::Search(search) => search.restart(),
+        }
+    }
+
+    /// The solution that [`Solutions::advance`] found.
+    #[inline]
+    pub fn images(&self) -> &[Node] {
+        match &self.0 {
+            Method::Single(single) => single.images(),
+            Method::Search(search) => {
+                search.propagation.as_ref().map_or(search.join.images(), |it| &it.current)
+            }
+        }
+    }
+
+    /// Moves to the next solution in which `allows` accepts the image of each answer variable.
+    #[inline]
+    pub fn advance(
+        &mut self,
+        meter: &mut Meter,
+        mut allows: impl FnMut(Var, Node) -> bool,
+    ) -> Result<bool, Spent> {
+        match &mut self.0 {
+            Method::Single(single) => single.advance(meter, &mut allows),
+            Method::Search(search) => search.advance(meter, allows),
+        }
+    }
+}
+
+#[derive(Debug)]
+struct Search<'a> {
     join: Join<'a>,
     answer: Vec<Var>,
     /// The answers so far, if the join can repeat one.
@@ -33,9 +95,8 @@ struct Propagation<'a> {
     is_exhausted: bool,
 }
 
-impl<'a> Solutions<'a> {
-    /// Plans the search. Each of the `pinned` variables needs a [`Solutions::pin`] before it starts.
-    pub fn new(pattern: &Pattern, target: &Target<'a>, pinned: &[Var], answer: &[Var]) -> Self {
+impl<'a> Search<'a> {
+    fn new(pattern: &Pattern, target: &Target<'a>, pinned: &[Var], answer: &[Var]) -> Self {
         let mut problem = Problem::new(pattern, target);
         for &var in pinned {
             problem = problem.with_pin(var, 0);
@@ -58,13 +119,7 @@ impl<'a> Solutions<'a> {
         }
     }
 
-    /// Gives a pinned variable its node, for the next [`Solutions::restart`].
-    pub fn pin(&mut self, var: Var, node: Node) {
-        self.join.pin(var, node);
-    }
-
-    /// Goes back to before the first solution.
-    pub fn restart(&mut self) {
+    fn restart(&mut self) {
         self.join.restart();
         if let Some(seen) = self.seen.as_mut().filter(|seen| !seen.is_empty()) {
             *seen = HashSet::new();
@@ -76,18 +131,8 @@ impl<'a> Solutions<'a> {
         }
     }
 
-    /// The solution that [`Solutions::advance`] found.
     #[inline]
-    pub fn images(&self) -> &[Node] {
-        match &self.propagation {
-            Some(propagation) => &propagation.current,
-            None => self.join.images(),
-        }
-    }
-
-    /// Moves to the next solution in which `allows` accepts the image of each answer variable.
-    #[inline]
-    pub fn advance(
+    fn advance(
         &mut self,
         meter: &mut Meter,
         mut allows: impl FnMut(Var, Node) -> bool,

@@ -81,6 +81,14 @@ impl<'a> Aggregate<'a> {
         });
     }
 
+    /// Adds a solution to an aggregate that [counts all](Self::counts_all).
+    #[inline]
+    pub(super) fn count(&mut self, group: usize) {
+        if let Accumulator::Count(count) = &mut self.groups[group] {
+            *count += 1;
+        }
+    }
+
     #[inline]
     pub(super) fn add(
         &mut self,

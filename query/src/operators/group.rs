@@ -67,11 +67,10 @@ impl<'a> Operator<'a> for Group<'a> {
         for aggregate in &mut self.aggregates {
             aggregate.clear();
         }
+        let is_certain = |slot| self.inner.shape.certain.contains(&slot);
+        let only_counts = self.aggregates.iter().all(|aggregate| aggregate.counts_all(is_certain));
         if self.keys.is_empty() {
             self.add_group(row);
-            let is_certain = |slot| self.inner.shape.certain.contains(&slot);
-            let only_counts =
-                self.aggregates.iter().all(|aggregate| aggregate.counts_all(is_certain));
             self.count = if only_counts { self.inner.operator.count(row) } else { None };
             if self.count.is_some() {
                 return Ok(());
@@ -84,8 +83,8 @@ impl<'a> Operator<'a> for Group<'a> {
         while self.inner.operator.next(context, &mut row)? {
             // The solver often yields the solutions of one group together.
             let key = self.keys.iter().map(|&key| row[key]);
-            let current = self.cells.iter().skip(group * self.keys.len()).take(self.keys.len());
-            if key.clone().ne(current.copied()) {
+            let current = self.cells.get(group * self.keys.len()..(group + 1) * self.keys.len());
+            if !current.is_some_and(|current| key.clone().zip(current).all(|(a, &b)| a == b)) {
                 let is_new;
                 (group, is_new) = groups.insert(key.map(|node| context.terms.meaning(node)));
                 if is_new {
@@ -93,7 +92,11 @@ impl<'a> Operator<'a> for Group<'a> {
                 }
             }
             for aggregate in &mut self.aggregates {
-                aggregate.add(group, context, &row)?;
+                if only_counts {
+                    aggregate.count(group);
+                } else {
+                    aggregate.add(group, context, &row)?;
+                }
             }
         }
         Ok(())

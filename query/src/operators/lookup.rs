@@ -44,6 +44,8 @@ pub(crate) struct Lookup<'a> {
     /// The slots that the pattern may bind, and those of them that can be pinned.
     slots: Vec<Slot>,
     pinnable: Vec<Slot>,
+    /// All that it reads or writes.
+    mentioned: Vec<Slot>,
     /// The slots of the pattern that a row may have bound already.
     keys: Slots,
     /// The row on which the pattern runs.
@@ -116,7 +118,12 @@ impl<'a> Lookup<'a> {
             equalities,
             graph,
             slots: theirs.possible.iter().copied().collect(),
-            pinnable: pinnable.copied().collect(),
+            // For MINUS, a pin must not hide that a solution leaves the slot unbound.
+            pinnable: pinnable
+                .filter(|slot| combine != Combine::Minus || theirs.certain.contains(slot))
+                .copied()
+                .collect(),
+            mentioned: theirs.mentioned.iter().copied().collect(),
             keys,
             inner,
             own: Vec::new(),
@@ -135,7 +142,7 @@ impl<'a> Lookup<'a> {
     fn reset(&mut self, context: &Context, row: &[Node]) {
         self.own.resize(row.len(), UNBOUND);
         let mut environment = Row::new();
-        for &slot in &self.inner.shape.mentioned {
+        for &slot in &self.mentioned {
             self.own[slot] = context.substituted[slot];
             if self.own[slot] != UNBOUND {
                 environment.extend([slot as Node, self.own[slot]]);
@@ -264,18 +271,16 @@ impl<'a> Operator<'a> for Lookup<'a> {
         self.reset(context, row);
         self.has_matched = false;
         self.free.clear();
-        self.free.extend(self.slots.iter().filter(|&&slot| row[slot] == UNBOUND));
+        for &slot in self.slots.iter().filter(|&&slot| row[slot] == UNBOUND) {
+            self.free.push(slot);
+        }
         let shares = self.free.len() < self.slots.len();
         if self.combine == Combine::Minus && !shares {
             self.source = Source::Exhausted;
             return Ok(());
         }
-        // For MINUS, a pin must not hide that a solution leaves the slot unbound.
-        let can_pin = |lookup: &Self, slot: Slot| {
-            row[slot] != UNBOUND
-                && lookup.own[slot] == UNBOUND
-                && (lookup.combine != Combine::Minus || lookup.inner.shape.certain.contains(&slot))
-        };
+        let can_pin =
+            |lookup: &Self, slot: Slot| row[slot] != UNBOUND && lookup.own[slot] == UNBOUND;
         if self.state.table.is_none() {
             let is_joined = self.slots.iter().any(|&slot| row[slot] != self.own[slot]);
             let has_pin = self.pinnable.iter().any(|&slot| can_pin(self, slot));

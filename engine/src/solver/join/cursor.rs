@@ -49,6 +49,12 @@ impl<'a> Cursor<'a> {
         self.rows.len()
     }
 
+    /// Whether each node that a seek finds is accepted.
+    #[inline]
+    pub(super) fn accepts_all(&self) -> bool {
+        self.width == 1 && self.check.is_none()
+    }
+
     /// The node after each `step` rows.
     pub(super) fn samples(&self, step: usize) -> impl Iterator<Item = Node> {
         self.rows.clone().step_by(step).skip(1).map(|row| self.cell(row as usize, 0))
@@ -69,7 +75,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// Moves to the least node that is at least `least`, and returns it, or `UNBOUND`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn seek(&mut self, least: Node) -> Node {
         let (start, end) = (self.rows.start as usize, self.rows.end as usize);
         let mut position = self.position as usize;

@@ -218,8 +218,10 @@ impl<'a> Join<'a> {
     }
 
     pub(super) fn restart(&mut self) {
-        self.nogoods.clear();
-        self.taken.clear();
+        if !(self.nogoods.is_empty() && self.taken.is_empty()) {
+            self.nogoods.clear();
+            self.taken.clear();
+        }
         self.progress = if self.ground_atoms_hold { Progress::Fresh } else { Progress::Exhausted };
     }
 
@@ -265,7 +267,9 @@ impl<'a> Join<'a> {
         allows: &mut impl FnMut(Var, Node) -> bool,
     ) -> Result<Option<u32>, Spent> {
         while let Some(here) = level {
-            self.release(here, depth);
+            if !self.taken.is_empty() {
+                self.release(here, depth);
+            }
             depth = here;
             if self.advance(depth, meter, allows)? {
                 return Ok(Some(depth + 1));
@@ -348,10 +352,8 @@ impl<'a> Join<'a> {
     /// Frees the nodes that the levels from `start` up to `end` have taken.
     #[inline]
     fn release(&mut self, start: u32, end: u32) {
-        if !self.taken.is_empty() {
-            for level in self.levels[start as usize..end as usize].iter().filter(|l| l.injective) {
-                self.taken.remove(&self.images[level.place.var as usize]);
-            }
+        for level in self.levels[start as usize..end as usize].iter().filter(|l| l.injective) {
+            self.taken.remove(&self.images[level.place.var as usize]);
         }
     }
 

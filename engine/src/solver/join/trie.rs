@@ -45,6 +45,15 @@ fn span((start, end): Run) -> Range<usize> {
     start as usize..end as usize
 }
 
+/// The least node from `least` on that any of `cursors` has.
+#[inline(always)]
+fn seek(cursors: &mut [Cursor], least: Node) -> Node {
+    match cursors {
+        [cursor] => cursor.seek(least),
+        _ => cursors.iter_mut().fold(UNBOUND, |found, cursor| found.min(cursor.seek(least))),
+    }
+}
+
 impl<'a> Tries<'a> {
     pub(super) fn new(pattern: &Pattern, target: &Target<'a>, places: &[Place]) -> Self {
         let mut depths: SmallVec<[u32; 8]> = SmallVec::from_elem(0, pattern.variables());
@@ -126,9 +135,14 @@ impl<'a> Tries<'a> {
         meter: &mut Meter,
     ) -> Result<Option<Node>, Spent> {
         let (atoms, cursors) = (&self.atoms[depth], &mut self.cursors);
-        let seek = |cursors: &mut [Cursor], least| {
-            cursors.iter_mut().fold(UNBOUND, |found, cursor| found.min(cursor.seek(least)))
-        };
+        // Most variables stand in one atom, and most relations are one table.
+        if let (1, [cursor]) = (atoms.len(), &mut cursors[span(leader)])
+            && cursor.accepts_all()
+        {
+            meter.tick(1)?;
+            let node = if least <= most { cursor.seek(least) } else { UNBOUND };
+            return Ok((node <= most && cursor.accept(node)).then_some(node));
+        }
         'candidates: while least <= most {
             meter.tick(atoms.len())?;
             let node = seek(&mut cursors[span(leader)], least);
