@@ -105,23 +105,23 @@ pub(crate) fn beyond_patterns(bench: &Bench) -> io::Result<()> {
     let (mut our_times, mut their_times) = (Vec::new(), Vec::new());
     for (number, (name, _)) in BEYOND_PATTERNS.iter().enumerate() {
         let (run, rows) = ours(bench, &files[number..=number])?;
-let mut finished = Vec::new();
-for peer in ["Oxigraph", "sparq"] {
-for (seconds, their_rows) in theirs(bench, peer, &files[number..=number])? {
-agree(rows, their_rows)?;
-finished.push((seconds, peer));
-}
-}
-let work = format!("{name}: {rows} rows");
-// A query that no peer finishes does not count for the mean.
-match finished.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)) {
-Some((seconds, peer)) => {
-bench.row(&work, &run, peer, Some(seconds))?;
-our_times.push(run.seconds);
-their_times.push(seconds);
-}
-None => bench.row(&work, &run, "no peer finished", None)?,
-}
+        let mut finished = Vec::new();
+        for peer in ["Oxigraph", "sparq"] {
+            for (seconds, their_rows) in theirs(bench, peer, &files[number..=number])? {
+                agree(rows, their_rows)?;
+                finished.push((seconds, peer));
+            }
+        }
+        let work = format!("{name}: {rows} rows");
+        // A query that no peer finishes does not count for the mean.
+        match finished.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)) {
+            Some((seconds, peer)) => {
+                bench.row(&work, &run, peer, Some(seconds))?;
+                our_times.push(run.seconds);
+                their_times.push(seconds);
+            }
+            None => bench.row(&work, &run, "no peer finished", None)?,
+        }
     }
     let mean = |times: &[f64]| {
         (times.iter().map(|time| time.ln()).sum::<f64>() / times.len() as f64).exp()
@@ -144,8 +144,8 @@ fn race(bench: &Bench, work: &str, data: &str, queries: &[String]) -> io::Result
     close(bench, data)?;
     let (run, rows) = ours(bench, queries)?;
     let mut seconds = None;
-let figures = theirs(bench, "Oxigraph", queries)?;
-if figures.len() == queries.len() {
+    let figures = theirs(bench, "Oxigraph", queries)?;
+    if figures.len() == queries.len() {
         agree(rows, figures.iter().map(|(_, rows)| rows).sum())?;
         seconds = Some(figures.iter().map(|(seconds, _)| seconds).sum());
     }

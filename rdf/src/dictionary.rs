@@ -144,6 +144,19 @@ impl Dictionary {
         matches!(self.kind(subject), Kind::Iri | Kind::Blank) && self.kind(predicate) == Kind::Iri
     }
 
+    /// Whether all of `triples` are legal.
+    pub fn are_legal(&self, triples: &[[Node; 3]]) -> bool {
+        if triples.len() * 8 < self.len() {
+            return triples.iter().all(|&triple| self.is_legal(triple));
+        }
+        let segments = self.shared.iter().map(|segment| &**segment).chain([&self.own]);
+        let kinds = Vec::from_iter(segments.map(Segment::kinds)).concat();
+        triples.iter().all(|&[subject, predicate, _]| {
+            matches!(kinds[subject as usize], Kind::Iri | Kind::Blank)
+                & (kinds[predicate as usize] == Kind::Iri)
+        })
+    }
+
     /// The number of the term that `text` spells in canonical N-Triples.
     pub fn get(&self, text: &str) -> Option<Node> {
         self.find(Interner::hash(text.as_bytes()), text)

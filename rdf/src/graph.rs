@@ -204,7 +204,9 @@ impl Graph {
 
     /// Drops the triples that are not legal RDF.
     pub fn retain_legal(&mut self) {
-        self.triples.retain(|row| self.terms.is_legal([row[0], row[1], row[2]]));
+        if !self.terms.are_legal(self.rows()) {
+            self.triples.retain(|row| self.terms.is_legal([row[0], row[1], row[2]]));
+        }
     }
 
     /// The same graph with its terms numbered in order of their text, whatever order they came in.

@@ -40,6 +40,10 @@ impl Segment {
         self.kinds[(node - self.first) as usize]
     }
 
+    pub(crate) fn kinds(&self) -> &[Kind] {
+        &self.kinds
+    }
+
     #[inline]
     pub(crate) fn find(&self, hash: u32, text: &str) -> Option<Node> {
         self.texts.find(hash, text.as_bytes()).map(|number| self.first + number)

@@ -213,6 +213,9 @@ impl Session {
             self.console
                 .warn(format_args!("{name}: ignored the keys that no @context defines: {keys}"));
         }
+        if report.has_scoped_index_maps {
+            self.console.warn(format_args!("{name} has scoped contexts and @index maps; terms that the context of a type defines may be misread inside such a map"));
+        }
         if let Some(graph) = options.graph.as_ref().filter(|_| report.statements == 0) {
             self.console.warn(format_args!("{name} has no triples in <{graph}>"));
         }

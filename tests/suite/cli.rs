@@ -60,9 +60,8 @@ fn bad_statements_can_be_skipped_and_are_counted() {
     let sandbox =
         Sandbox::new().file("a.nt", "<x:s> <x:p> <a b> .\n<x:s> <x:p> <x:o> .\n<x:s> <x:p>\n");
     sandbox.run("convert a.nt").expect(2, &["--skip-invalid"]);
-    let run = sandbox
-        .run("convert a.nt --skip-invalid")
-        .expect(0, &["skipped 2 bad statements", "a.nt:3:"]);
+    let run =
+        sandbox.run("convert a.nt --skip-invalid").expect(0, &["skipped 2 bad triples", "a.nt:3:"]);
     assert_eq!(run.stdout, "<x:s> <x:p> <x:o> .\n");
 }
 

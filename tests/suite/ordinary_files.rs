@@ -225,7 +225,7 @@ fn a_dump_with_bad_iris_points_to_skipping_them() {
         let sandbox = Sandbox::new().file(name, &lines);
         sandbox.run(&format!("convert {name}")).expect(2, &[":1:13: ", "--skip-invalid"]);
         let run = sandbox.run(&format!("convert {name} --skip-invalid"));
-        let run = run.expect(0, &["skipped 8 bad statements", ":1:13: ", ":9:13: "]);
+        let run = run.expect(0, &["skipped 8 bad triples", ":1:13: ", ":9:13: "]);
         assert_eq!((run.lines().len(), run.stderr.contains(":15:13: ")), (8, false));
     }
 }

@@ -1,7 +1,7 @@
 //! What an ontology says that the rules of OWL 2 RL do not use in full.
 
 use hashbrown::{HashMap, HashSet};
-use rdfhom_engine::Node;
+use rdfhom_engine::{Node, NodeMap};
 
 use super::notation::iri;
 use crate::vocab::{DOMAIN, FIRST, NIL, RANGE, REST, SAME_AS, SUB_CLASS_OF, TYPE};
@@ -28,11 +28,17 @@ fn names(graph: &Graph, words: &'static str) -> HashMap<Node, &'static str> {
 pub fn count_axioms(graph: &Graph, same_as: bool) -> usize {
     let predicates = names(graph, AXIOM_PREDICATES);
     let classes = names(graph, AXIOM_CLASSES);
-    let has_owl = !predicates.is_empty() || !classes.is_empty();
-    let is_axiom = |&&[_, predicate, object]: &&[Node; 3]| match predicate {
-        SAME_AS => same_as,
-        TYPE => has_owl && classes.contains_key(&object),
-        _ => has_owl && predicates.contains_key(&predicate),
+    let marked = |names: HashMap<Node, &str>| {
+        let mut marks = NodeMap::default();
+        for node in names.into_keys() {
+            marks.set(node, true);
+        }
+        marks
+    };
+    let (mut predicates, classes) = (marked(predicates), marked(classes));
+    predicates.set(SAME_AS, same_as);
+    let is_axiom = |&&[_, predicate, object]: &&[Node; 3]| {
+        predicates.get(predicate) | (predicate == TYPE) & classes.get(object)
     };
     graph.rows().iter().filter(is_axiom).count()
 }

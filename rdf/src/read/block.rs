@@ -28,6 +28,8 @@ pub(super) struct Block {
     /// The fault at which the reading ends, and whether that lies in a term and not in the grammar.
     pub fatal: Option<InputError>,
     pub has_bad_term: bool,
+    /// Whether a bad language tag is among the terms.
+    pub has_bad_tag: bool,
 }
 
 impl Block {
@@ -43,6 +45,7 @@ impl Block {
             errors: Vec::new(),
             fatal: None,
             has_bad_term: false,
+            has_bad_tag: false,
         }
     }
 
@@ -56,7 +59,7 @@ impl Block {
         let hash = Interner::hash(term);
         let known = self.terms.find(hash, term);
         // A term with a bad tag may be known, and each use of it is to be counted.
-        if known.is_some() && self.counts.kept_tags == 0 {
+        if known.is_some() && !self.has_bad_tag {
             return known;
         }
         let term = std::str::from_utf8(term).ok().filter(|term| is_canonical(term))?;
@@ -104,7 +107,9 @@ impl Block {
                     return Ok(number);
                 }
             }
-            Ok(self.intern(&dirt::clean(term, options.lenient, is_written, &mut counts)?))
+            let text = dirt::clean(term, options.lenient, is_written, &mut counts)?;
+            self.has_bad_tag |= counts.kept_tags > 0;
+            Ok(self.intern(&text))
         };
         let triple = [number(&triple[0])?, number(&triple[1])?, number(&triple[2])?];
         let graph = graph.as_ref().map(number).transpose()?;

@@ -52,7 +52,8 @@ pub(super) fn check_turtle(input: &str, text: &[u8]) -> Result<(), InputError> {
 }
 
 /// Checks the nesting of JSON and the contexts in it. Faults of syntax are left to the JSON-LD parser.
-pub(super) fn check_json(input: &str, text: &[u8]) -> Result<(), InputError> {
+/// Returns whether the contexts have both scoped contexts and index maps.
+pub(super) fn check_json(input: &str, text: &[u8]) -> Result<bool, InputError> {
     let fail = |message: String| Err(InputError::new(input, None, message));
     let (mut parser, mut depth, mut deepest) = (SliceJsonParser::new(text), 0, 0);
     // The depth of the object whose context is being read.
@@ -87,6 +88,6 @@ pub(super) fn check_json(input: &str, text: &[u8]) -> Result<(), InputError> {
             "the terms of its contexts, times its depth, are more than {MOST_TERM_COPIES}"
         ))
     } else {
-        Ok(())
+        Ok(defined.contains("@context") && used.contains("@index"))
     }
 }

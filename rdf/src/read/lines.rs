@@ -29,6 +29,8 @@ pub(super) fn for_each_block<T: Send, E: From<InputError> + Send>(
         let block = Block::new(chunk.bytes.len());
         let mut parser = Parser { name: &name, syntax, options, block, lines: 0 };
         parser.parse(chunk.bytes);
+        // A line holds one triple, whatever is wrong with it.
+        parser.block.counts.bad_triples += std::mem::take(&mut parser.block.counts.broken);
         parser.block.select(options);
         (prepare(&parser.block), parser.block, parser.lines)
     };
@@ -129,7 +131,6 @@ impl Parser<'_> {
             if rest.is_empty() && error.remedy.is_none() && !line.trim_ascii_end().ends_with(b".") {
                 error = error.cut_off();
             }
-            // A line holds one triple, whatever is wrong with it.
             if limits::check_triple_terms("", line).is_ok() && self.quads(line, true).is_ok() {
                 self.block.reject_triple(self.options, || error);
             } else {

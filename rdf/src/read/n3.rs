@@ -70,7 +70,10 @@ pub(super) fn parse(input: Input, sink: &mut Sink) -> Result<(), InputError> {
                 Ok(quad) => {
                     if let Some(fact) = reader.quad(quad, place)? {
                         sink.push(&fact, &|label| written.contains(label), |flaw| {
-                            reader.error(place, &flaw.message)
+                            let clause = text.unwrap_or_default().trim_start();
+                            let at = flaw.offset_in(clause).map_or(0, |at| at.saturating_sub(1));
+                            reader
+                                .error(Position::at(clause, at).counted_from(place), &flaw.message)
                         })?;
                     }
                 }

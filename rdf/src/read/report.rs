@@ -30,6 +30,10 @@ pub struct ReadReport {
     pub used_own_url: bool,
     /// The keys of JSON-LD that no context defines. What stands under them is no data.
     pub ignored_keys: Vec<String>,
+    /// Whether JSON-LD has both scoped contexts and index maps. The context of a type does not reach
+    /// into such a map here, though it should.
+    #[doc(hidden)]
+    pub has_scoped_index_maps: bool,
     /// The objects of `owl:imports`, if imports are followed.
     #[doc(hidden)]
     pub imports: Vec<String>,

@@ -154,7 +154,7 @@ fn push_string(text: &mut Vec<u8>, string: &str) {
             [] => break,
             [b'\\', b'n', ..] => (b"\n", 2),
             // A quote may stand bare unless another follows.
-            [b'\\', b'"', next, ..] if *next != b'\\' => (b"\"", 2),
+            [b'\\', b'"', after @ ..] if !matches!(after, [] | [b'\\', b'"', ..]) => (b"\"", 2),
             [b'\\', ..] => (&rest[..2], 2),
             _ => (&rest[..1], 1),
         };

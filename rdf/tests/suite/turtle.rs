@@ -3,8 +3,9 @@
 use std::io::Cursor;
 
 use fastrand::Rng;
-use oxrdf::{GraphName, Quad, dataset::CanonicalizationAlgorithm};
+use oxrdf::{GraphName, Quad};
 use oxttl::{TriGParser, TurtleParser};
+use rdfhom_engine::Budget;
 use rdfhom_input::{Input, InputError};
 use rdfhom_rdf::{Graph, Loader, ReadOptions, ReadReport, Syntax};
 
@@ -115,14 +116,18 @@ fn load(
     Ok((loader.finish(), report))
 }
 
-pub(crate) fn canonical(quads: impl IntoIterator<Item = Quad>) -> oxrdf::Dataset {
-    let mut dataset = oxrdf::Dataset::from_iter(quads);
-    dataset.canonicalize(CanonicalizationAlgorithm::Unstable);
-    dataset
+/// A text that only isomorphic datasets share.
+pub(crate) fn canonical(quads: impl IntoIterator<Item = Quad>) -> String {
+    let quads = Vec::from_iter(quads);
+    let graph = Graph::from_iter(quads.iter().map(Quad::as_ref)).sorted(Budget::UNLIMITED).unwrap();
+    let mut text = Vec::new();
+    graph.write(Syntax::NQuads, &mut text).unwrap();
+    String::from_utf8(text).unwrap()
 }
 
-pub(crate) fn oxttl(bytes: &[u8], syntax: Syntax) -> Option<oxrdf::Dataset> {
-    let text = std::str::from_utf8(bytes).ok()?.replace("\r\n", "\n");
+pub(crate) fn oxttl(bytes: &[u8], syntax: Syntax) -> Option<String> {
+    let kept = bytes.iter().enumerate().filter(|&(at, _)| !bytes[at..].starts_with(b"\r\n"));
+    let text: Vec<u8> = kept.map(|(_, &byte)| byte).collect();
     let quads: Result<Vec<Quad>, _> = match syntax {
         Syntax::TriG => TriGParser::new().with_base_iri(BASE).unwrap().for_slice(&text).collect(),
         _ => {

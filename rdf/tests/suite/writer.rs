@@ -91,7 +91,7 @@ fn nesting_loses_nothing_and_sorting_gives_one_text() {
         let edges = random_edges(rng);
         assert_one_text(rng, &edges);
         let graph = spelled(rng, &edges);
-        let text = written(&graph.clone().sorted(Budget::UNLIMITED).unwrap(), Syntax::TriG);
+        let text = written(&graph, Syntax::TriG);
         assert_eq!(
             oxttl(text.as_bytes(), Syntax::TriG),
             Some(canonical(graph.quads())),

@@ -1,5 +1,7 @@
 //! JSON-LD. A context may stand after the keys that it defines, so a document is held whole.
 
+mod bases;
+
 use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -8,6 +10,7 @@ use oxjsonld::{JsonLdParser, JsonLdRemoteDocument, JsonLdSyntaxError};
 use oxrdf::Term;
 use rdfhom_input::{Input, InputError, Position};
 
+use self::bases::Bases;
 use super::blanks::{looks_random, random_looking};
 use super::block::{Statement, statement};
 use super::dirt::{self, Flaw};
@@ -20,7 +23,7 @@ const MOST_CONTEXT_LOADS: usize = 100_000;
 pub(super) fn parse(input: Input, sink: &mut Sink) -> Result<(), InputError> {
     let is_plain_json = input.extension().as_deref() == Some("json");
     let (name, text) = (sink.name.clone(), input.into_text()?);
-    limits::check_json(&name, text.as_bytes())?;
+    sink.tally.report.has_scoped_index_maps = limits::check_json(&name, text.as_bytes())?;
     sink.see(text.as_bytes());
     let written: HashSet<&str> = random_looking(&text).collect();
     let is_written = |label: &str| written.contains(label);
@@ -84,10 +87,15 @@ fn is_dropped_if_strict((triple, graph): &Statement) -> bool {
 fn expand(text: &str, is_lenient: bool, sink: &mut Sink) -> Result<Vec<Statement>, InputError> {
     let parser = if is_lenient { JsonLdParser::new().lenient() } else { JsonLdParser::new() };
     let parser = parser.with_base_iri(&sink.base).map_err(|error| sink.bad_base(error))?;
-    let contexts =
-        Arc::new(Mutex::new(Contexts { options: sink.options.clone(), loads: 0, fault: None }));
+    let contexts = Arc::new(Mutex::new(Contexts {
+        options: sink.options.clone(),
+        loads: 0,
+        has_scoped_index_maps: false,
+        fault: None,
+    }));
     let shared = contexts.clone();
-    let mut parser = parser.for_slice(text).with_load_document_callback(move |url, _| {
+    let (bases, normal) = Bases::normalize(text);
+    let mut parser = parser.for_slice(&*normal).with_load_document_callback(move |url, _| {
         let document = shared.lock().unwrap_or_else(PoisonError::into_inner).load(url);
         Ok(JsonLdRemoteDocument {
             document: document.ok_or("no context")?.into(),
@@ -96,24 +104,34 @@ fn expand(text: &str, is_lenient: bool, sink: &mut Sink) -> Result<Vec<Statement
     });
     let mut statements = Vec::new();
     while let Some(next) = parser.next() {
-        let explain =
-            |error| match contexts.lock().unwrap_or_else(PoisonError::into_inner).fault.take() {
-                Some(Fault::File(error)) => error,
-                Some(Fault::Missing(url)) => {
-                    let message = format!(
-                        "it names the JSON-LD context {url}, and rdfhom never uses the network"
-                    );
-                    let position = text.find(&url).map(|at| Position::at(text, at));
-                    InputError::new(&sink.name, position, message)
-                        .with_remedy("download it, and give it with --context URL=FILE")
-                }
-                None => json_error(&sink.name, &error),
-            };
-        statements.push(statement(next.map_err(explain)?));
+        let explain = |error| match contexts
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .fault
+            .take()
+        {
+            Some(Fault::File(error)) => error,
+            Some(Fault::Missing(url)) => {
+                let message = format!(
+                    "it names the remote JSON-LD context {url}, and rdfhom never uses the network"
+                );
+                let position = text.find(&url).map(|at| Position::at(text, at));
+                InputError::new(&sink.name, position, message)
+                    .with_remedy("download it, and give it with --context URL=FILE")
+            }
+            None => json_error(&sink.name, &error),
+        };
+        let (mut triple, mut graph) = statement(next.map_err(explain)?);
+        for term in triple.iter_mut().chain(&mut graph) {
+            bases.mend(term, text);
+        }
+        statements.push((triple, graph));
         if statements.len() == 1 {
             sink.declare(parser.prefixes());
         }
     }
+    sink.tally.report.has_scoped_index_maps |=
+        contexts.lock().is_ok_and(|it| it.has_scoped_index_maps);
     Ok(statements)
 }
 
@@ -121,6 +139,7 @@ fn expand(text: &str, is_lenient: bool, sink: &mut Sink) -> Result<Vec<Statement
 struct Contexts {
     options: ReadOptions,
     loads: usize,
+    has_scoped_index_maps: bool,
     fault: Option<Fault>,
 }
 
@@ -143,7 +162,8 @@ impl Contexts {
             return Err(Fault::File(InputError::new(&name, None, message)));
         }
         let text = Input::open(&file).and_then(Input::into_text).map_err(Fault::File)?;
-        limits::check_json(&name, text.as_bytes()).map_err(Fault::File)?;
+        self.has_scoped_index_maps |=
+            limits::check_json(&name, text.as_bytes()).map_err(Fault::File)?;
         Ok(text)
     }
 }

@@ -1,7 +1,9 @@
 //! The statements that go to oxttl: those of RDF 1.2, unusual ones, and wrong ones.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
+use hashbrown::HashSet;
 use memchr::memmem::find;
 use oxttl::{TriGParser, TurtleParser, TurtleSyntaxError};
 use rdfhom_input::{InputError, Position};
@@ -9,6 +11,7 @@ use rdfhom_input::{InputError, Position};
 use super::lexer::Token;
 use super::scope::{Scope, Within};
 use super::statement::{BAD, Parser};
+use crate::read::blanks::random_looking;
 use crate::read::block::{Statement, statement};
 use crate::read::dirt::Counts;
 use crate::read::limits;
@@ -152,7 +155,9 @@ impl Parser<'_> {
         {
             (statements, error, scope) = (all, None, after);
         }
-        let is_written = |label: &str| find(text, label.as_bytes()).is_some();
+        let lossy = String::from_utf8_lossy(text);
+        let written: HashSet<&str> = random_looking(&lossy).collect();
+        let is_written = |label: &str| written.contains(label);
         for statement in &statements {
             if self.graph == Some(BAD) {
                 self.block.counts.bad_triples += 1;
@@ -160,7 +165,7 @@ impl Parser<'_> {
                 self.block.push_statement(statement, self.graph, options, &is_written)
             {
                 self.block.reject_triple(options, || {
-                    let at = flaw.offset_in(&String::from_utf8_lossy(text)).unwrap_or(0);
+                    let at = flaw.offset_in(&lossy).unwrap_or(0);
                     placed(InputError::at(name, text, at, &flaw.message))
                 });
             }
@@ -179,14 +184,16 @@ impl Parser<'_> {
 
     /// Parses `text` with oxttl, in the present scope.
     pub(super) fn with_oxttl(&self, text: &[u8], is_lenient: bool) -> Reading {
-        let unix;
-        let text = match std::str::from_utf8(text) {
-            Ok(text) if text.contains("\r\n") => {
-                unix = text.replace("\r\n", "\n");
-                unix.as_bytes()
-            }
-            _ => text,
-        };
+        let mut text = Cow::Borrowed(text);
+        if find(&text, b"\r\n").is_some() {
+            let kept = text.iter().enumerate().filter(|&(at, _)| !text[at..].starts_with(b"\r\n"));
+            text = kept.map(|(_, &byte)| byte).collect();
+        }
+        // At the very end of its text, oxttl drops an escaped dot with the one after it.
+        if text.ends_with(b"..") {
+            text.to_mut().push(b' ');
+        }
+        let text = &*text;
         let names =
             text.split(|&byte| byte == b':').flat_map(|before| self.scope.names_that_end(before));
         let mut statements = Vec::new();

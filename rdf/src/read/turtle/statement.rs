@@ -61,6 +61,8 @@ pub(super) struct Parser<'a> {
     pub scratch: Vec<u8>,
     /// The brackets that are open.
     frames: Vec<Frame>,
+    /// Whether the outermost frame is that of the statement, which no bracket closes.
+    has_bare_frame: bool,
     /// The numbers of `type`, `first`, `rest` and `nil`, once they are used.
     vocabulary: [Option<u32>; 4],
 }
@@ -94,6 +96,7 @@ impl Document<'_> {
             is_dirty: false,
             scratch: Vec::new(),
             frames: Vec::new(),
+            has_bare_frame: false,
             vocabulary: [None; 4],
         };
         parser.enter(parser.scope.graph.clone());
@@ -146,6 +149,7 @@ impl Parser<'_> {
     /// Parses a statement, a directive, or the start or the end of a graph.
     pub(super) fn statement(&mut self) -> Result<(), Stop> {
         self.frames.clear();
+        self.has_bare_frame = false;
         let token = self.lexer.next();
         let is_outside = self.scope.graph == Within::Document;
         let may_open = is_outside && self.document.has_graphs;
@@ -292,7 +296,7 @@ impl Parser<'_> {
     fn triples_about_brackets(&mut self, opener: Token) -> Result<(), Stop> {
         let subject = self.open(opener)?;
         if !self.frames.is_empty() {
-            self.objects(false)?;
+            self.objects()?;
         }
         self.lexer.skip_space();
         let is_alone = matches!(self.lexer.text.get(self.lexer.at), Some(b'.' | b'}'));
@@ -305,7 +309,8 @@ impl Parser<'_> {
     fn properties(&mut self, subject: u32) -> Result<(), Stop> {
         let predicate = self.predicate()?.ok_or(Stop::Unusual)?;
         self.frames.push(Frame { subject, predicate, is_list: false });
-        self.objects(true)
+        self.has_bare_frame = true;
+        self.objects()
     }
 
     /// The node that a bracket stands for. Unless it closes at once, it gets a frame.
@@ -314,7 +319,7 @@ impl Parser<'_> {
         if self.lexer.eat(if is_list { b')' } else { b']' }) {
             return Ok(if is_list { self.word(Word::Nil) } else { self.anonymous() });
         }
-        if self.frames.len() >= DEEPEST_BRACKET {
+        if self.frames.len() > DEEPEST_BRACKET - usize::from(!self.has_bare_frame) {
             return Err(Stop::Unusual);
         }
         let subject = self.anonymous();
@@ -327,8 +332,8 @@ impl Parser<'_> {
         Ok(subject)
     }
 
-    /// Reads objects until no frame is left. The outermost may be `bare`, with no bracket to close it.
-    fn objects(&mut self, is_bare: bool) -> Result<(), Stop> {
+    /// Reads objects until no frame is left.
+    fn objects(&mut self) -> Result<(), Stop> {
         while let Some(&Frame { subject, predicate, .. }) = self.frames.last() {
             let depth = self.frames.len();
             let object = match self.lexer.next() {
@@ -344,7 +349,7 @@ impl Parser<'_> {
                     self.frames.push(next);
                     break;
                 }
-                if !(frame.is_list || is_bare && self.frames.is_empty()) {
+                if !(frame.is_list || self.has_bare_frame && self.frames.is_empty()) {
                     self.expect(b']')?;
                 }
             }

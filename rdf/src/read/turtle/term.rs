@@ -1,7 +1,7 @@
 //! From a token to a term in canonical N-Triples. One that is not plain goes to oxttl.
 
 use oxrdf::Term;
-use rdfhom_input::{InputError, Position};
+use rdfhom_input::{InputError, Position, without_dot_segments};
 
 use super::lexer::Token;
 use super::statement::{BAD, Parser, Stop};
@@ -50,6 +50,12 @@ impl Parser<'_> {
                 }
                 let relative = std::str::from_utf8(&iri[1..iri.len() - 1]).ok()?;
                 let resolved = self.scope.base.resolve(relative).ok()?;
+                // oxiri keeps the dot segments of a reference that begins with a host.
+                let resolved = if relative.starts_with("//") {
+                    without_dot_segments(&resolved)
+                } else {
+                    resolved.as_str().into()
+                };
                 self.scratch.extend_from_slice(format!("<{resolved}>").as_bytes());
             }
             Token::Literal(literal, length) => self.push_literal(literal.split_at(length))?,
@@ -116,6 +122,7 @@ impl Parser<'_> {
         self.is_dirty |= fault.is_some();
         let cleaned =
             term.map(|term| dirt::clean(&term, options.lenient, &|_| true, &mut self.block.counts));
+        self.block.has_bad_tag |= self.block.counts.kept_tags > 0;
         let message = match cleaned {
             Some(Ok(text)) => return Ok(self.block.intern(&text)),
             Some(Err(flaw)) => fault.unwrap_or(flaw.message),

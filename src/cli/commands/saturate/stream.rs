@@ -16,7 +16,7 @@ use crate::status::Status;
 #[command(next_help_heading = "Data larger than memory")]
 pub(super) struct StreamOptions {
     /// Make one pass over N-Triples or N-Quads in constant memory; triples may repeat
-    #[arg(long, requires = "schema", conflicts_with_all = ["sort", "imports", "catalog", "inferred_only", "inferred_graph", "rules", "same_as"])]
+    #[arg(long, requires = "schema", conflicts_with_all = ["sort", "inferred_only", "inferred_graph", "rules", "same_as"])]
     stream: bool,
     /// The schema for --stream, or the start of one for --extract-schema
     #[arg(long, value_name = "FILE")]
@@ -74,6 +74,11 @@ impl StreamOptions {
         }
         if session.options.json && session.options.output.is_none() {
             bail!("with --json, a stream needs -o FILE");
+        }
+        if session.options.imports || !session.options.catalog.is_empty() {
+            session
+                .console
+                .warn("a stream follows the imports of its schema, and not those of its data");
         }
         let files = &session.files_of(files)?;
         let schema = self.schema.as_ref().map(|path| session.load_whole(path)).transpose()?;
