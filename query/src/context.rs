@@ -74,6 +74,12 @@ impl<'a> Terms<'a> {
         self.closure.spellings().representative(*self.stored_value.get(&node).unwrap_or(&node))
     }
 
+    #[inline]
+    pub(crate) fn has_other_spellings(&self, node: Node) -> bool {
+        self.has_respellings
+            && (self.stored_value.contains_key(&node) || !self.closure.spellings().is_alone(node))
+    }
+
     /// Whether two bindings of one variable can be joined.
     #[inline]
     pub(crate) fn are_compatible(&self, a: Node, b: Node) -> bool {

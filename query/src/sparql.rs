@@ -33,6 +33,8 @@ pub struct Sparql {
     pub borrowed_prefixes: Vec<String>,
     /// Whether it has `GRAPH`.
     pub names_graphs: bool,
+    /// The IRIs that stand after `GRAPH`.
+    pub graphs: Vec<String>,
     /// Whether it has a pattern that matches triples of any predicate, or typings of any class.
     pub matches_anything: bool,
     has_service: bool,
@@ -98,11 +100,16 @@ impl Sparql {
         if let Query::Select { pattern, .. } = &query {
             pattern.on_in_scope_variable(|variable| variables.push(variable.as_str().to_owned()));
         }
-        let mut names = Vec::new();
+        let (mut names, mut graphs) = (Vec::new(), Vec::new());
         let (mut names_graphs, mut matches_anything, mut has_service) = (false, false, false);
         walk(pattern_mut(&mut query), &mut |pattern| match pattern {
             GraphPattern::Service { .. } => has_service = true,
-            GraphPattern::Graph { .. } => names_graphs = true,
+            GraphPattern::Graph { name, .. } => {
+                names_graphs = true;
+                if let NamedNodePattern::NamedNode(iri) = name {
+                    graphs.push(iri.as_str().to_owned());
+                }
+            }
             GraphPattern::Path { path, .. } => {
                 names.extend(path_iris(path).into_iter().map(str::to_owned));
             }
@@ -135,6 +142,7 @@ impl Sparql {
             names,
             borrowed_prefixes: Vec::new(),
             names_graphs,
+            graphs,
             matches_anything,
             has_service,
         }

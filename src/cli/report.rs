@@ -3,7 +3,7 @@
 use std::fmt::{Display, Write as _};
 use std::io::{self, Write};
 
-use rdfhom::{Clash, GeneralizedTriple, Prefixes, ReasoningError};
+use rdfhom::{Clash, ClashKind, GeneralizedTriple, Prefixes, ReasoningError};
 use serde_json::{Map, Value, json};
 
 use crate::console::{outside_profile, printable, warnings};
@@ -92,6 +92,11 @@ impl Report {
                 );
             }
         });
+        let is_unexplained =
+            |clash: &Clash| clash.kind == ClashKind::DistinctButEqual && clash.proof.is_none();
+        if clashes.iter().any(is_unexplained) {
+            report.line(0, "check --explain shows the axioms and the facts that make them equal.");
+        }
         report
     }
 

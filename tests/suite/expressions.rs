@@ -23,6 +23,7 @@ DATATYPE("5"^^xsd:int) => xsd:int
 0.33333333333333333333 > 0 => true
 1 / 3 => 0.33333333333333333333
 1 / 0 => error
+REPLACE("  a", "^ *", "") => "a"
 TRUE && !False => true
 "#;
 
@@ -109,4 +110,20 @@ fn a_long_query_needs_no_large_stack() {
         }
     };
     std::thread::Builder::new().stack_size(2 << 20).spawn(ask).unwrap().join().unwrap();
+}
+
+#[test]
+fn an_inner_expression_sees_the_spelling_that_its_own_pattern_matched() {
+    let data = n3(":a :count 5 . :b :price 5.00 .");
+    let inner = "?s :count ?v FILTER(DATATYPE(?v) = xsd:integer)";
+    for (pattern, expected) in [
+        (format!(":b :price ?v MINUS {{ {inner} }}"), 0),
+        (format!(":b :price ?v {{ {inner} }}"), 1),
+        (format!("VALUES ?v {{ 5.0 }} {{ {inner} }}"), 1),
+        (format!(":b :price ?v OPTIONAL {{ {{ {inner} }} }} FILTER(BOUND(?s))"), 1),
+        (":b :price ?v { SELECT ?v (STR(?v) AS ?t) { ?s :count ?v } } FILTER(?t = '5')".into(), 1),
+    ] {
+        let query = format!("SELECT * {{ {pattern} }}");
+        assert_eq!(rows(&data, &query, &Reasoner::new(Regime::Rdfs)).len(), expected, "{query}");
+    }
 }

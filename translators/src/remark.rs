@@ -39,7 +39,7 @@ pub enum Remark {
     BrokenList(String, String),
     /// The query of this name asks for this graph, which was not loaded, and the clause is ignored.
     IgnoredGraph(String, String),
-    /// The same where graphs are kept apart, so that the graph is empty.
+    /// The same after `GRAPH`, or where graphs are kept apart, so that the graph is empty.
     EmptyGraph(String, String),
     /// The target format has no named graphs, so this many were merged.
     GraphsMerged(usize),

@@ -279,11 +279,16 @@ impl<'a> Operator<'a> for Lookup<'a> {
             self.source = Source::Exhausted;
             return Ok(());
         }
-        let can_pin =
-            |lookup: &Self, slot: Slot| row[slot] != UNBOUND && lookup.own[slot] == UNBOUND;
+        // An expression in the pattern must see the spelling that the pattern matches, not that of a pin.
+        let can_pin = |lookup: &Self, context: &Context, slot: Slot| {
+            row[slot] != UNBOUND
+                && lookup.own[slot] == UNBOUND
+                && (!context.terms.has_other_spellings(row[slot])
+                    || lookup.inner.operator.only_matches())
+        };
         if self.state.table.is_none() {
             let is_joined = self.slots.iter().any(|&slot| row[slot] != self.own[slot]);
-            let has_pin = self.pinnable.iter().any(|&slot| can_pin(self, slot));
+            let has_pin = self.pinnable.iter().any(|&slot| can_pin(self, context, slot));
             if !has_pin && (is_joined || self.inner.shape.is_volatile) {
                 self.build(context, u64::MAX)?;
             } else if self.state.wasted >= FIRST_TRY.max(self.state.tried_at * 4) {
@@ -297,7 +302,7 @@ impl<'a> Operator<'a> for Lookup<'a> {
             return Ok(());
         }
         for &slot in &self.pinnable {
-            if can_pin(self, slot) {
+            if can_pin(self, context, slot) {
                 self.own[slot] = row[slot];
             }
         }

@@ -48,6 +48,11 @@ pub(crate) trait Operator<'a>: Send {
         Some(condition)
     }
 
+    /// Whether it only matches terms by value, and never looks at how one is spelled.
+    fn only_matches(&self) -> bool {
+        false
+    }
+
     /// Whether it binds the slot of the active graph before anything reads that.
     fn finds_graph(&self) -> bool {
         false

@@ -277,6 +277,10 @@ impl<'a> Path<'a> {
 }
 
 impl<'a> Operator<'a> for Path<'a> {
+    fn only_matches(&self) -> bool {
+        true
+    }
+
     fn open(&mut self, context: &mut Context<'a>, row: &[Node]) -> Result<(), Spent> {
         let graph = self.graph.map_or(UNBOUND, |slot| row[slot]);
         self.given = self.places.map(|place| place.read(row));

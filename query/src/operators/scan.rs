@@ -117,6 +117,10 @@ impl<'a> Operator<'a> for Scan<'a> {
         None
     }
 
+    fn only_matches(&self) -> bool {
+        self.tests.is_empty()
+    }
+
     fn finds_graph(&self) -> bool {
         self.graph.is_some()
     }

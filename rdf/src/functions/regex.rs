@@ -34,11 +34,8 @@ impl Regex {
         self.compiled.is_match(text)
     }
 
-    /// `REPLACE`. XPath makes it an error if the pattern matches the empty string.
+    /// `REPLACE`. A pattern may match the empty string, as `^\s*` does, though XPath forbids that.
     pub fn replace<'t>(&self, text: &'t str, replacement: &str) -> Option<Cow<'t, str>> {
-        if self.is_match("") {
-            return None;
-        }
         let template = if self.is_quoted {
             replacement.replace('$', "$$")
         } else {

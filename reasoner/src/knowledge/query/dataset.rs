@@ -49,8 +49,11 @@ impl Dataset {
         if sparql.names_graphs && graphs.is_empty() {
             remarks.push(Remark::NoNamedGraphs(query.name.clone()));
         }
-        let Some([from, from_named]) = sparql.dataset() else { return dataset };
         let loaded = |iri: &str| terms.get_iri(iri).filter(|&name| graphs.has(name));
+        let unknown =
+            sparql.graphs.iter().filter(|iri| !graphs.is_empty() && loaded(iri).is_none());
+        remarks.extend(unknown.map(|iri| Remark::EmptyGraph(query.name.clone(), iri.clone())));
+        let Some([from, from_named]) = sparql.dataset() else { return dataset };
         let is_apart = graphs.mode == Graphs::Apart;
         for iri in from.iter().chain(&from_named).filter(|iri| loaded(iri).is_none()) {
             let (query, graph) = (query.name.clone(), iri.to_string());
