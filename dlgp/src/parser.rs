@@ -278,6 +278,10 @@ impl<'a> Parser<'a> {
         if is_word && (!self.has_own_base || reference.contains(' ')) {
             return Ok(Some(Name::Plain(reference)));
         }
+        // Graal appends a word to such a base, where RFC 3986 would drop the base's last segment.
+        if is_word && self.base.ends_with('#') {
+            return Ok(Some(Name::Iri([&self.base, &*reference].concat())));
+        }
         match Iri::parse(&*reference)
             .map(|_| reference.clone())
             .or_else(|_| self.base.resolve(&reference).map(Iri::into_inner))

@@ -278,3 +278,9 @@ fn reasoning_stops_at_the_first_things_that_cannot_be_equal() {
     let run = Sandbox::new().turtle("a.n3", rule).run("check a.n3 --json").expect(1, &[]);
     assert!(!run.stdout.contains("^^"), "{run:?}");
 }
+
+#[test]
+fn a_word_in_brackets_follows_a_base_that_ends_in_a_hash() {
+    let text = "@base <http://e/onto#>\np(a).\n? :- <p>(<a>).";
+    Sandbox::new().file("a.dlgp", text).run("query a.dlgp").expect(0, &["true"]);
+}
