@@ -87,7 +87,7 @@ const BEYOND_PATTERNS: [(&str, &str); 14] = [
     ),
     ("a path with `+`", "SELECT * { ?x :subOrganizationOf+ ?y }"),
     (
-        "a path with `/`, `|` and `*`",
+        "a path with sequences, alternatives and `*`",
         "SELECT * { ?x (:advisor|^:publicationAuthor)/:worksFor/:subOrganizationOf* ?u }",
     ),
 ];

@@ -81,5 +81,5 @@ fn json_ld_to_rdf() {
         }
     }
     assert!(failures.is_empty(), "{}", failures.join("\n"));
-    assert_eq!(tests.len(), 443);
+    assert_eq!(tests.len(), 448);
 }

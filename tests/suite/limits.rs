@@ -289,6 +289,9 @@ fn start_writing(sandbox: &Sandbox, options: &str) -> (Child, std::process::Chil
 #[test]
 fn an_interrupt_or_a_time_out_leaves_the_old_output() {
     let sandbox = Sandbox::new().file("schema.nt", "<x:a> <x:b> <x:c> .\n").file("out/a.nt", "old");
+    // Run in the background, the tests ignore Ctrl-C, and a child inherits that unless it is handled.
+    let always = std::sync::Arc::new(true.into());
+    signal_hook::flag::register_conditional_default(signal_hook::consts::SIGINT, always).unwrap();
     for signal in ["INT", "TERM"] {
         let (child, _open) = start_writing(&sandbox, "");
         let kill = format!("kill -{signal} {}", child.id());
