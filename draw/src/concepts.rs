@@ -4,6 +4,7 @@ use rdfhom_engine::bg::{self, KnowledgeBase, Notes};
 use rdfhom_rdf::Prefixes;
 use rdfhom_reasoner::Knowledge;
 use rdfhom_translators::Names;
+use rdfhom_translators::conventions::REMAINDER;
 
 use crate::scene::{Edge, Line, Node, Panel, Shape, Tone};
 use crate::text;
@@ -69,8 +70,11 @@ impl<'a> Lexicon<'a> {
         self.individuals.iter().chain(&self.concept_types).chain(&self.relation_types)
     }
 
-    pub(crate) fn facts(&self) -> impl Iterator<Item = Sheet<'_>> {
-        let graphs = self.base.facts.iter().filter(|graph| !graph.concepts.is_empty());
+    /// The fact graphs that are, or are not, the remainder of a translation from RDF.
+    pub(crate) fn facts(&self, of_remainder: bool) -> impl Iterator<Item = Sheet<'_>> {
+        let graphs = self.base.facts.iter().filter(move |graph| {
+            !graph.concepts.is_empty() && (graph.name == REMAINDER) == of_remainder
+        });
         graphs.map(|graph| self.sheet("Facts", graph, &[]))
     }
 

@@ -7,6 +7,7 @@ mod arrows;
 mod concepts;
 mod cut;
 mod dot;
+mod expressions;
 mod focus;
 mod hierarchy;
 mod html;
@@ -15,9 +16,11 @@ mod layout;
 mod matching;
 mod namespaces;
 mod overview;
+mod proof;
 mod scene;
 mod sketch;
 mod svg;
+mod taxonomy;
 mod text;
 mod triples;
 
@@ -68,11 +71,26 @@ pub struct DrawOptions {
     pub max_nodes: usize,
     /// The most answers to draw for each query. The default is 10.
     pub max_answers: usize,
+    /// The language of the labels to prefer, such as `fr`.
+    pub language: Option<String>,
+    /// Draw only the tree of classes, or that of properties if the focus is a property.
+    pub hierarchy: bool,
+    /// Draw only the triples with these predicates, named as a focus is. For a hierarchy, they lead
+    /// from a child to its parent.
+    pub predicates: Vec<String>,
 }
 
 impl Default for DrawOptions {
     fn default() -> Self {
-        Self { focus: Vec::new(), depth: 1, max_nodes: 80, max_answers: 10 }
+        Self {
+            focus: Vec::new(),
+            depth: 1,
+            max_nodes: 80,
+            max_answers: 10,
+            language: None,
+            hierarchy: false,
+            predicates: Vec::new(),
+        }
     }
 }
 
@@ -174,6 +192,14 @@ impl Picture {
             PictureFormat::Html => html::page(self),
         };
         Ok(output.write_all(text.as_bytes())?)
+    }
+
+    /// Tells how many of `all` things are not drawn.
+    fn tell(&mut self, drawn: usize, all: usize, noun: &str) {
+        if drawn < all {
+            self.left_out.push(format!("{} of {}", all - drawn, text::count(all, noun)));
+            self.is_cut = true;
+        }
     }
 
     /// Tells of things that are not drawn, and names the first few.

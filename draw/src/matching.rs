@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use rdfhom_rdf::{Dictionary, Prefixes};
-use rdfhom_reasoner::{Answers, Entailment, Knowledge, Mismatch};
+use rdfhom_reasoner::{Answers, Entailment, Knowledge, Match, Mismatch};
 
 use crate::concepts::Lexicon;
 use crate::scene::{Panel, Tone};
@@ -23,7 +23,7 @@ struct Asked {
 impl Picture {
     /// Draws the conclusion above its image in the premise, or with what has no match in red.
     ///
-    /// `verdict` is what [`Knowledge::entails`] said of the two.
+    /// `verdict` is what [`Knowledge::entails`] said of the two. A proof in it is drawn below.
     pub fn of_entailment(
         premise: &Knowledge,
         conclusion: &Knowledge,
@@ -31,7 +31,7 @@ impl Picture {
         options: &DrawOptions,
     ) -> Result<Self, DrawError> {
         let prefixes = conclusion.prefixes().merged(&premise.prefixes()).with_standard();
-        let mut notation = notation(premise, conclusion.is_conceptual(), prefixes);
+        let mut notation = Notation::new(premise, conclusion.is_conceptual(), prefixes, options);
         let mut asked = Asked { title: "Conclusion".into(), ..Asked::default() };
         conclusion.rdf().inspect(|graph| asked.sketch.add_triples(graph, |_| true));
         let mut blanks = Dictionary::default();
@@ -54,6 +54,13 @@ impl Picture {
             Entailment::Unknown(_) => return Err(DrawError::Undecided),
         }
         picture.add_match(asked, premise, &notation, options.max_nodes.max(2));
+        if let Entailment::Entailed(Match { proof: Some(proof), .. }) = verdict {
+            picture.add_proof(
+                proof,
+                &notation,
+                options.max_nodes.saturating_sub(picture.node_count()),
+            );
+        }
         Ok(picture)
     }
 
@@ -81,7 +88,7 @@ impl Picture {
 
             let mut asked = Asked { title, matches: found.matches, ..Asked::default() };
             let mut notation =
-                notation(data, found.base.is_some(), data.prefixes().with_standard());
+                Notation::new(data, found.base.is_some(), data.prefixes().with_standard(), options);
             if let Some(base) = found.base {
                 let lexicon = notation.learn(Lexicon::new(base, data, &notation.prefixes));
                 let graph = &base.queries[0].graph;
@@ -165,15 +172,27 @@ impl Picture {
     }
 }
 
-fn notation(data: &Knowledge, is_conceptual: bool, prefixes: Prefixes) -> Notation {
-    let mut notation = Notation { is_conceptual, prefixes, labels: HashMap::new() };
-    for base in data.bases() {
-        notation.learn(Lexicon::new(base, data, &notation.prefixes));
-    }
-    notation
-}
-
 impl Notation {
+    pub(crate) fn new(
+        data: &Knowledge,
+        is_conceptual: bool,
+        prefixes: Prefixes,
+        options: &DrawOptions,
+    ) -> Self {
+        let mut notation = Self { is_conceptual, prefixes, labels: HashMap::new() };
+        if let Some(graph) = data.rdf() {
+            let labels = graph.labels(options.language.as_deref()).into_iter();
+            let named = labels.filter(|(term, _)| graph.terms().iri(*term).is_some());
+            notation
+                .labels
+                .extend(named.map(|(term, label)| (graph.terms().text(term).into(), label)));
+        }
+        for base in data.bases() {
+            notation.learn(Lexicon::new(base, data, &notation.prefixes));
+        }
+        notation
+    }
+
     fn learn<'a>(&mut self, lexicon: Lexicon<'a>) -> Lexicon<'a> {
         for name in lexicon.names().filter(|_| self.is_conceptual) {
             self.labels.entry(name.term.clone()).or_insert_with(|| name.label.clone());
@@ -219,7 +238,9 @@ fn touched(asked: &Asked, data: &Knowledge, notation: &Notation) -> Sketch {
 
 /// Colours what has no match, and puts it first so that it is the last to be cut.
 fn mark_unmatched(sketch: &mut Sketch, missing: &Mismatch) {
-    let triples = missing.components.iter().flatten();
+    let is_narrowed = !missing.obstacles.is_empty();
+    let narrowed = missing.obstacles.iter().flat_map(|obstacle| &obstacle.triples);
+    let triples = missing.components.iter().flatten().filter(|_| !is_narrowed).chain(narrowed);
     let missing: BTreeSet<Atom> =
         triples.map(|triple| Atom::triple(triple.each_ref().map(ToString::to_string))).collect();
     let terms: BTreeSet<&String> = missing.iter().flat_map(|atom| &atom.args).collect();
@@ -232,7 +253,7 @@ fn mark_unmatched(sketch: &mut Sketch, missing: &Mismatch) {
                     || missing.iter().any(|m| m.predicate.starts_with(name))
             };
         let shares_variable = atom.args.iter().any(|arg| is_variable(arg) && terms.contains(arg));
-        if missing.contains(atom) || is_spelled || shares_variable {
+        if missing.contains(atom) || is_spelled || shares_variable && !is_narrowed {
             *tone = Tone::Unmatched;
         }
     }

@@ -8,6 +8,7 @@ use crate::concepts::{Lexicon, Sheet};
 use crate::cut::{most_edges, thin};
 use crate::hierarchy::{add_subtypes, hierarchy, with_supertypes};
 use crate::scene::{Shape, Tone};
+use crate::triples::View;
 use crate::{DrawError, DrawOptions, Picture, focus, namespaces, text};
 
 /// The room for one part, when later parts want `later` nodes. What it does not use passes on.
@@ -52,10 +53,14 @@ impl Picture {
             .collect();
         let focus = focus::resolve(&options.focus, knowledge, &known, &prefixes)?;
 
-        let facts: Vec<_> = lexicons.iter().flat_map(Lexicon::facts).collect();
+        let predicates = focus::resolve(&options.predicates, knowledge, &known, &prefixes)?;
+
+        let drawn = || lexicons.iter().filter(|_| !options.hierarchy);
+        let facts: Vec<_> = drawn().flat_map(|lexicon| lexicon.facts(false)).collect();
+        let remainders: Vec<_> = drawn().flat_map(|lexicon| lexicon.facts(true)).collect();
         let sorts = [Shape::ConceptType, Shape::RelationType];
         let types: Vec<_> = sorts.into_iter().filter_map(|s| hierarchy(&lexicons, s)).collect();
-        let others: Vec<_> = lexicons.iter().flat_map(Lexicon::others).collect();
+        let others: Vec<_> = drawn().flat_map(Lexicon::others).collect();
         let mut overview = Overview {
             later: size(facts.iter().chain(&types).chain(&others)),
             picture: Self::default(),
@@ -65,18 +70,25 @@ impl Picture {
         };
         if let Some(graph) = knowledge.rdf() {
             let most = share(overview.room(), overview.later);
-            overview.picture.add_triples(graph, (&focus, options.depth), most, &prefixes);
+            let view = View::new(graph, [&focus, &predicates], &prefixes, options);
+            if options.hierarchy {
+                overview.picture.add_taxonomy(&view, options.depth, most);
+            } else {
+                overview.picture.add_triples(&view, options.depth, most);
+            }
         }
         let mut with_subtypes = focus.clone();
         types.iter().for_each(|sheet| add_subtypes(sheet, &mut with_subtypes));
-        overview.add_facts(facts, &with_subtypes);
+        overview.add_facts(facts, &with_subtypes, &predicates, "concept and relation node");
         types.into_iter().for_each(|sheet| overview.add_types(sheet));
         overview.add_whole(others);
+        overview.later = size(&remainders);
+        overview.add_facts(remainders, &with_subtypes, &predicates, "remainder node");
 
         let mut picture = overview.picture;
         let forbidden = knowledge.bases().map(|base| base.vocabulary.forbidden.len()).sum();
         picture.left_out.extend((forbidden > 0).then(|| text::count(forbidden, "forbidden type")));
-        if !focus.is_empty() {
+        if !focus.is_empty() && !options.hierarchy {
             let steps = text::count(options.depth, "step");
             let part = if picture.full { "Part of what lies" } else { "What lies" };
             picture
@@ -103,23 +115,26 @@ impl<'a> Overview<'a> {
         self.options.max_nodes.max(1).saturating_sub(self.picture.node_count())
     }
 
-    fn tell(&mut self, drawn: usize, all: usize, noun: &str) {
-        if drawn < all {
-            self.picture.left_out.push(format!("{} of {}", all - drawn, text::count(all, noun)));
-            self.picture.is_cut = true;
-        }
-    }
-
-    fn add_facts(&mut self, sheets: Vec<Sheet<'a>>, focus: &BTreeSet<String>) {
+    fn add_facts(
+        &mut self,
+        sheets: Vec<Sheet<'a>>,
+        focus: &BTreeSet<String>,
+        predicates: &BTreeSet<String>,
+        noun: &str,
+    ) {
         let all = size(&sheets);
         self.later -= all;
         let (most, mut drawn) = (share(self.room(), self.later), 0);
         for mut sheet in sheets {
             let (neighbours, room) = (sheet.panel.neighbours(), most - drawn);
-            let wanted = if focus.is_empty() {
+            let mut wanted = if focus.is_empty() {
                 // A scrap of one more graph would tell nothing.
                 let is_scrap = drawn > 0 && room < sheet.mentions.len().min(7);
-                let room = if is_scrap { 0 } else { room };
+                let room = match is_scrap {
+                    true => 0,
+                    false if predicates.is_empty() => room,
+                    false => usize::MAX,
+                };
                 neighbours.sample((0..sheet.mentions.len()).collect(), room)
             } else {
                 // A step goes from a concept over a relation to a concept.
@@ -128,6 +143,12 @@ impl<'a> Overview<'a> {
                 let depth = depth.saturating_sub(seeds.iter().any(is_relation).into());
                 neighbours.around(&seeds, depth, usize::MAX, |_| false)
             };
+            if !predicates.is_empty() {
+                wanted.retain(|&node| {
+                    sheet.panel.nodes[node].shape == Shape::Relation
+                        && predicates.contains(sheet.mentions[node][0])
+                });
+            }
             let places = sheet.panel.keep(&wanted, room);
             self.picture.full |= wanted.iter().any(|&node| places[node].is_none());
             let kept = sheet.mentions.iter().zip(places).filter(|(_, place)| place.is_some());
@@ -135,28 +156,33 @@ impl<'a> Overview<'a> {
             drawn += sheet.panel.nodes.len();
             self.picture.panels.extend((!sheet.panel.nodes.is_empty()).then_some(sheet.panel));
         }
-        self.tell(drawn, all, "concept and relation node");
+        self.picture.tell(drawn, all, noun);
     }
 
-    /// A whole hierarchy if it fits, and else the types of what was drawn, with their supertypes.
+    /// A whole hierarchy if it fits, and else the types of what was drawn, with their supertypes, and
+    /// then its top levels.
     fn add_types(&mut self, mut sheet: Sheet<'a>) {
         let all = sheet.panel.nodes.len();
         self.later -= all;
-        let (most, neighbours) = (share(self.room(), self.later), sheet.panel.neighbours());
+        // A hierarchy that is cut says little, so it gets all the room if it needs that.
+        let most = self.room();
         let seeds = sheet.mark(self.focus);
-        let mut wanted = neighbours.around(&seeds, self.options.depth, most, |_| false);
-        self.shown.extend(seeds.iter().map(|&seed| sheet.mentions[seed][0]));
+        let mut wanted = if seeds.is_empty() {
+            Vec::new()
+        } else {
+            sheet.panel.lineage(&seeds, self.options.depth)
+        };
         wanted.extend(with_supertypes(&sheet, &self.shown));
-        if self.focus.is_empty() && (all <= most || wanted.is_empty()) {
-            wanted = neighbours.sample((0..all).collect(), most);
+        if self.focus.is_empty() {
+            wanted.extend(sheet.panel.lineage(&[], 0));
         }
         let mut panel = sheet.panel;
         panel.keep(&wanted, most);
         let noun = panel.title.to_lowercase();
-        self.tell(panel.nodes.len(), all, noun.trim_end_matches('s'));
+        self.picture.tell(panel.nodes.len(), all, noun.trim_end_matches('s'));
         let links = panel.edges.len();
         thin(&mut panel.edges, most_edges(self.options.max_nodes), |edge| edge.ends);
-        self.tell(panel.edges.len(), links, "subtype link");
+        self.picture.tell(panel.edges.len(), links, "subtype link");
         self.picture.panels.extend((!panel.nodes.is_empty()).then_some(panel));
     }
 

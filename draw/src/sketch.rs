@@ -123,7 +123,13 @@ impl Notation {
             let fits = panel.nodes.len() + new.len() + extra <= most
                 && panel.edges.len() < super::cut::most_edges(most);
             let node = |term: &String| {
-                let add = || panel.add(text::term_node(term, &self.prefixes));
+                let add = || {
+                    let node = text::term_node(term, &self.prefixes);
+                    panel.add(Node {
+                        label: self.labels.get(term).cloned().unwrap_or(node.label),
+                        ..node
+                    })
+                };
                 *places.entry(term.clone()).or_insert_with(add)
             };
             fits.then(|| terms.iter().map(node).collect::<Vec<usize>>())

@@ -63,6 +63,7 @@ fn the_pictures_in_the_manual_are_current() {
     let sandbox = examples();
     for (name, command) in [
         ("garden.svg", "draw examples/garden.cogxml -o"),
+        ("chai.svg", "draw examples/teas.ttl --focus :T5 --depth 2 -o"),
         ("entails.svg", "entails examples/museum.ttl examples/claim.ttl --draw"),
         ("query.svg", "query examples/garden.cogxml -q examples/garden-query.cogxml --draw"),
     ] {
@@ -239,4 +240,43 @@ fn a_query_draws_the_matches_behind_its_answers() {
     assert!(drawn("a.ttl", "ASK { ?s :q :x }", "map").is_empty());
     // A match may go through nodes that a rule invented.
     assert_eq!(drawn("b.dlgp", "?(X) :- r(X, Y, Z).", "map").len(), 3);
+}
+
+#[test]
+fn an_ontology_is_drawn_by_its_labels_and_expressions() {
+    let sandbox =
+        Sandbox::new().copy("teas.ttl", &crate::support::repository().join("examples/teas.ttl"));
+    let draw =
+        |flags: &str| sandbox.run(&format!("draw teas.ttl --to dot {flags}")).expect(0, &[]).stdout;
+    let chai = draw("--focus :T5 --depth 2");
+    for part in [
+        "masala chai",
+        "contains some milk",
+        "ginger or",
+        "label=\"cardamom",
+        "<http://example.org/tea/T5>",
+    ] {
+        assert!(chai.contains(part), "{part} in {chai}");
+    }
+    assert!(!chai.contains("green tea") && !chai.contains("_:"), "{chai}");
+
+    let tree = draw("--hierarchy --focus :T3 --language fr");
+    assert!(
+        tree.contains("thé") && tree.contains("masala chai") && !tree.contains("green tea"),
+        "{tree}"
+    );
+    assert_eq!(tree.matches("->").count(), 3);
+    assert_eq!(draw("--predicate rdfs:subClassOf").matches("label=\"rdfs:subClassOf\"").count(), 6);
+}
+
+#[test]
+fn a_picture_explains_as_the_text_does() {
+    let sandbox = Sandbox::new()
+        .turtle("a.ttl", ":A rdfs:subClassOf :B . :a a :A ; :p :b .")
+        .turtle("yes.ttl", ":a a :B .")
+        .turtle("no.ttl", "_:x a :B ; :p :b ; :q :c .");
+    sandbox.run("entails a.ttl yes.ttl --explain --draw yes.dot").expect(0, &[]);
+    assert!(sandbox.read("yes.dot").contains(":a a :B\\nby rdfs9"));
+    sandbox.run("entails a.ttl no.ttl --explain --draw no.dot").expect(1, &[]);
+    assert_eq!(sandbox.read("no.dot").matches("fontcolor=\"#c81e1e\"").count(), 1);
 }

@@ -17,7 +17,8 @@ pub const RESOURCE: &str = "http://www.w3.org/2000/01/rdf-schema#Resource";
 /// The top of the binary relation types.
 pub const TOP_RELATION: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#Property";
 
-pub(crate) const REMAINDER: &str = "remainder";
+/// The name of the graph that holds what the natural translation cannot say.
+pub const REMAINDER: &str = "remainder";
 /// The set of the graphs and rules that spell out a regime.
 pub(crate) const REGIME_SET: &str = "rdfhom-regime";
 

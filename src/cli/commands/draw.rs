@@ -23,7 +23,17 @@ pub(crate) struct Draw {
     /// Draw only the neighbourhood of an IRI, a prefixed name or a bare name; may be repeated
     #[arg(long, value_name = "TERM")]
     focus: Vec<String>,
-    /// How many triples or relations away from the focus to go [default: 1]
+    /// Draw only the tree of classes, or that of properties if the focus is a property
+    #[arg(long)]
+    hierarchy: bool,
+    /// Draw only the triples or relations with this predicate; may be repeated. With --hierarchy, the
+    /// link from a child to its parent, such as rdfs:subPropertyOf or skos:broader
+    #[arg(long, value_name = "TERM")]
+    predicate: Vec<String>,
+    /// Prefer labels in this language, such as fr
+    #[arg(long, value_name = "TAG")]
+    language: Option<String>,
+    /// How many triples or relations away from the focus to go [default: 1, or all of a hierarchy]
     #[arg(long, value_name = "N", requires = "focus")]
     depth: Option<usize>,
     /// Draw at most N nodes [default: 80]
@@ -41,7 +51,11 @@ impl Draw {
         };
         let knowledge = session.load(&self.files)?.knowledge;
         let mut options = options(self.max_nodes);
-        options.depth = self.depth.unwrap_or(options.depth);
+        options.depth =
+            self.depth.unwrap_or(if self.hierarchy { usize::MAX } else { options.depth });
+        options.hierarchy = self.hierarchy;
+        options.predicates = self.predicate;
+        options.language = self.language;
         options.focus = self.focus;
         let picture = session.console.phase("draw", || Picture::of(&knowledge, &options))?;
         let remedy = match options.focus.is_empty() {
@@ -73,9 +87,18 @@ pub(crate) struct DrawMatch {
     /// Draw at most N nodes [default: 80]
     #[arg(long, value_name = "N", requires = "draw")]
     max_nodes: Option<NonZeroUsize>,
+    /// Prefer labels in this language, such as fr
+    #[arg(long, value_name = "TAG", requires = "draw")]
+    language: Option<String>,
 }
 
 impl DrawMatch {
+    fn options(&self) -> DrawOptions {
+        let mut options = options(self.max_nodes);
+        options.language.clone_from(&self.language);
+        options
+    }
+
     /// A copy of what reasoning is about to consume, if a picture will need it.
     pub(super) fn keep(&self, knowledge: &Knowledge) -> Option<Knowledge> {
         self.draw.as_ref().map(|_| knowledge.clone())
@@ -88,7 +111,7 @@ impl DrawMatch {
         verdict: &Entailment,
     ) -> Result<()> {
         let Some((premise, conclusion)) = kept else { return Ok(()) };
-        let options = options(self.max_nodes);
+        let options = self.options();
         self.save(session, || Picture::of_entailment(&premise, &conclusion, verdict, &options))
     }
 
@@ -100,7 +123,7 @@ impl DrawMatch {
         limit: Option<usize>,
     ) -> Result<()> {
         let Some(data) = kept else { return Ok(()) };
-        let mut options = options(self.max_nodes);
+        let mut options = self.options();
         let fitting = options.max_answers.max(options.max_nodes / 8);
         options.max_answers = fitting.min(limit.unwrap_or(usize::MAX));
         self.save(session, || match answers {
