@@ -142,7 +142,7 @@ impl Session {
         if !missing.is_empty() {
             let (are, were) = if missing.len() == 1 { ("is", "was") } else { ("are", "were") };
             let remedy = if options.imports || !options.catalogs.is_empty() {
-                "no catalog leads to a local file, and nothing is fetched"
+                "no catalog leads to a local file that exists, and nothing is fetched"
             } else {
                 "--imports follows a catalog to local files"
             };

@@ -61,6 +61,61 @@ fn a_broken_statement_costs_no_other() {
 }
 
 #[test]
+fn skipping_never_makes_up_a_triple() {
+    let good = "<http://e/z> <http://e/p> <http://e/ok> .";
+    for (bad, message) in [
+        ("@base <http://e/my data/> .\n<x> :p <y> .", "a.ttl:2:7: <http://e/my data/> is no IRI"),
+        ("@prefix b: <http://e/a b/> .\nb:x :p 1 .", "a.ttl:2:12: <http://e/a b/> is no IRI"),
+        (":a :p :O'Neil .", "1 bad triple"),
+        (":z :p :AC/DC, :Foo_(bar), 2020-01-01, :ok.", "3 bad triples"),
+        (":a :p true-ish .", "1 bad statement"),
+        (":a :p <http://e/x .", "the IRI that begins here is not closed"),
+        ("@prefix b: <http://e/>", "1 bad statement"),
+        (":z :p :ok\r\n, :ok\r", "1 bad statement"),
+    ] {
+        let sandbox = Sandbox::new().turtle("a.ttl", &format!("{bad}\n:z :p :ok .\n"));
+        assert_eq!(
+            sandbox.run("convert a.ttl --skip-invalid").expect(0, &[message]).lines(),
+            [good],
+            "{bad}"
+        );
+    }
+}
+
+#[test]
+fn a_tag_with_an_underscore_is_kept_in_every_syntax() {
+    for file in ["a.ttl", "a.trig", "a.nt", "a.nq"] {
+        let sandbox = Sandbox::new().file(file, "<urn:a> <urn:p> \"y_z\"@en_US .\n");
+        sandbox
+            .run(&format!("convert {file} --lenient"))
+            .expect(0, &["\"y_z\"@en-us", "kept 1 bad language tag"]);
+        sandbox.run(&format!("convert {file} --skip-invalid")).expect(0, &["skipped 1 bad triple"]);
+    }
+}
+
+#[test]
+fn a_bad_description_costs_no_other() {
+    let good =
+        |name| format!("<rdf:Description rdf:about=\"urn:{name}\"><p>1</p></rdf:Description>\n");
+    for bad in [
+        r#"<T rdf:ID="1a"/>"#,
+        r#"<T rdf:nodeID="123"><p>2</p></T>"#,
+        r#"<T about="urn:x"/>"#,
+        r#"<rdf:Description><p>a <b>x</b> c</p></rdf:Description>"#,
+        r#"<rdf:Description><u:p>1</u:p></rdf:Description>"#,
+    ] {
+        let text =
+            rdf_xml(&format!("{}{bad}\n{}{}", good("a"), good("b"), bad.replace("1a", "2a")));
+        let sandbox = Sandbox::new().file("a.rdf", text);
+        sandbox.run("convert a.rdf").expect(2, &["a.rdf:3:", "--skip-invalid"]);
+        let kept = ["2 bad statements", "a.rdf:5:", "<urn:a> <http://e/p>", "<urn:b> <http://e/p>"];
+        sandbox.run("convert a.rdf --skip-invalid").expect(0, &kept);
+    }
+    let sandbox = Sandbox::new().file("a.rdf", rdf_xml("<T></U>"));
+    sandbox.run("convert a.rdf --skip-invalid").expect(2, &["a.rdf:2:"]);
+}
+
+#[test]
 fn an_ill_typed_literal_is_located_or_kept() {
     let sandbox = Sandbox::new().turtle("d/a.ttl", ":a :title \"T\" .").turtle(
         "d/b.ttl",

@@ -139,7 +139,8 @@ impl Block {
         self.note(options.skip_invalid, error);
     }
 
-    fn note(&mut self, goes_on: bool, error: impl FnOnce() -> InputError) {
+    /// Keeps one of the first faults if reading `goes_on`, and else ends it.
+    pub(super) fn note(&mut self, goes_on: bool, error: impl FnOnce() -> InputError) {
         if !goes_on {
             self.fatal.get_or_insert_with(error);
         } else if self.errors.len() < ERRORS_KEPT {

@@ -156,6 +156,18 @@ fn clean_literal(literal: &Literal, mends: bool, counts: &mut Counts) -> Result<
     })
 }
 
+/// The text with `-` for `_` in the language tag of its last literal, which no parser takes otherwise.
+pub(super) fn with_hyphens(text: &[u8]) -> Option<Vec<u8>> {
+    let start = text.iter().rposition(|byte| matches!(byte, b'"' | b'\''))? + 1;
+    let is_in_tag = |byte: &&u8| byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-');
+    let length = text[start..].strip_prefix(b"@")?.iter().take_while(is_in_tag).count();
+    let mut mended = text.to_vec();
+    for byte in mended[start..=start + length].iter_mut().filter(|byte| **byte == b'_') {
+        *byte = b'-';
+    }
+    (mended != text).then_some(mended)
+}
+
 /// Whether the grammar of N-Triples has room for the tag.
 fn can_be_spelled(tag: &str) -> bool {
     tag.split('-').enumerate().all(|(number, part)| {

@@ -11,7 +11,7 @@ use rdfhom_input::{Input, InputError, Position};
 use super::block::{Block, statement};
 use super::chunks::{CHUNK_SIZE, Chunk, Cutting, for_each_chunk};
 use super::probe::turtle_error;
-use super::{ReadOptions, limits};
+use super::{ReadOptions, dirt, limits};
 use crate::{Kind, Syntax};
 
 /// Parses `input`, applies `prepare` to each block on any thread, and shows `consume` the results in
@@ -131,7 +131,9 @@ impl Parser<'_> {
             if rest.is_empty() && error.remedy.is_none() && !line.trim_ascii_end().ends_with(b".") {
                 error = error.cut_off();
             }
-            if limits::check_triple_terms("", line).is_ok() && self.quads(line, true).is_ok() {
+            if limits::check_triple_terms("", line).is_ok()
+                && (self.quads(line, true).is_ok() || self.with_mended_tag(line).is_some())
+            {
                 self.block.reject_triple(self.options, || error);
             } else {
                 self.block.reject_statement(self.options, || error);
@@ -146,7 +148,13 @@ impl Parser<'_> {
             Ok(quads) => (quads, None),
             Err(error) => match self.quads(line, true) {
                 Ok(quads) if self.options.lenient => (quads, Some(error)),
-                _ => return Err(self.fault(line, &error)),
+                _ => match self.with_mended_tag(line).filter(|_| self.options.lenient) {
+                    Some(quads) => {
+                        self.block.counts.kept_tags += 1;
+                        (quads, Some(error))
+                    }
+                    None => return Err(self.fault(line, &error)),
+                },
             },
         };
         for quad in quads {
@@ -158,6 +166,10 @@ impl Parser<'_> {
             }
         }
         Ok(())
+    }
+
+    fn with_mended_tag(&self, line: &[u8]) -> Option<Vec<Quad>> {
+        self.quads(&dirt::with_hyphens(line)?, false).ok()
     }
 
     fn quads(&self, line: &[u8], is_lenient: bool) -> Result<Vec<Quad>, TurtleSyntaxError> {

@@ -11,6 +11,7 @@ use quick_xml::events::{BytesStart, Event};
 use rdfhom_input::xml::Pieces;
 use rdfhom_input::{Input, InputError, Position, without_dot_segments};
 
+use super::ReadOptions;
 use super::blanks::looks_random;
 use super::block::statement;
 use super::limits::DEEPEST_TRIPLE_TERM;
@@ -21,28 +22,65 @@ const MOST_ATTRIBUTES: usize = 4096;
 const MOST_NAMESPACES: usize = 4096;
 
 pub(super) fn parse(input: Input, sink: &mut Sink) -> Result<(), InputError> {
-    let feed = RefCell::new(Feed::new(input, sink.options.block_size));
+    let feed = RefCell::new(Feed::new(input, sink.options));
+    let mut resumed = 0;
+    // The parser cannot go on after a fault, so a new one starts at the next child of the root.
+    while let Some(fault) = parse_to_fault(&feed, sink)? {
+        let mut feed = feed.borrow_mut();
+        // A fault in the root itself would stop each new parser too.
+        let is_stuck = fault.offset <= resumed;
+        if is_stuck || feed.root.is_none() || !sink.options.skip_invalid {
+            let helps = feed.root.is_some() && !sink.options.skip_invalid;
+            let remedy = "--skip-invalid skips the rest of a bad description";
+            return Err(if helps { fault.error.with_remedy(remedy) } else { fault.error });
+        }
+        sink.block.reject_statement(sink.options, || fault.error);
+        if !feed.skip_description(fault.offset)? {
+            break;
+        }
+        resumed = feed.offset + feed.taken as u64;
+    }
+    Ok(())
+}
+
+/// Where well-formed XML breaks the grammar of RDF/XML.
+struct Fault {
+    error: InputError,
+    offset: u64,
+}
+
+fn parse_to_fault(feed: &RefCell<Feed>, sink: &mut Sink) -> Result<Option<Fault>, InputError> {
     // Only a lenient parser goes on after a bad term, or takes an empty `xml:lang`.
     let parser = RdfXmlParser::new().lenient().with_base_iri(&sink.base);
-    let mut parser = parser.map_err(|error| sink.bad_base(error))?.for_reader(Shared(&feed));
-    let (mut has_prefixes, mut seen) = (false, None);
+    let mut parser = parser.map_err(|error| sink.bad_base(error))?.for_reader(Shared(feed));
+    let start = feed.borrow().start_of_parser();
+    let mut has_prefixes = false;
+    let mut seen = None;
     while let Some(next) = parser.next() {
         let mut feed = feed.borrow_mut();
-        let at = parser.buffer_position();
-        // This parser cannot go on after a fault of the XML, so none can be skipped.
-        let triple = next
-            .map_err(|error| feed.fault.take().unwrap_or_else(|| feed.error_before(at, error)))?;
+        let offset = start + parser.buffer_position();
+        let triple = match (next, feed.fault.take()) {
+            (_, Some(fault)) => return Err(fault),
+            (Ok(triple), _) => triple,
+            (Err(error), _) => {
+                let message = error.to_string();
+                let error = feed.error_before(offset, &message);
+                let is_broken_xml =
+                    message.starts_with("ill-formed") || message.starts_with("syntax error");
+                return if is_broken_xml { Err(error) } else { Ok(Some(Fault { error, offset })) };
+            }
+        };
         if seen.replace(feed.offset) != Some(feed.offset) {
             sink.see(feed.piece.as_bytes());
         }
         let is_written = |label: &str| feed.labels.contains(label);
         let statement = statement(triple.in_graph(GraphName::DefaultGraph));
-        sink.push(&statement, &is_written, |flaw| feed.error_before(at, &flaw.message))?;
+        sink.push(&statement, &is_written, |flaw| feed.error_before(offset, &flaw.message))?;
         if !std::mem::replace(&mut has_prefixes, true) {
             sink.declare(parser.prefixes());
         }
     }
-    feed.borrow_mut().fault.take().map_or(Ok(()), Err)
+    feed.borrow_mut().fault.take().map_or(Ok(None), Err)
 }
 
 /// What holds inside an element.
@@ -65,6 +103,12 @@ struct Feed {
     fault: Option<InputError>,
     open: Vec<Element>,
     has_root: bool,
+    /// The start tag of the root, if that is `rdf:RDF`, and what a new parser has yet to get of it.
+    root: Option<String>,
+    preamble: io::Cursor<String>,
+    /// Where the children of the root end in the piece.
+    boundaries: Vec<usize>,
+    allows_repeated_ids: bool,
     /// Each value of `rdf:ID`, with its base.
     ids: HashSet<(Option<Arc<str>>, String)>,
     /// The values of `rdf:nodeID` that the parser could have made up.
@@ -72,10 +116,10 @@ struct Feed {
 }
 
 impl Feed {
-    fn new(input: Input, size: Option<usize>) -> Self {
+    fn new(input: Input, options: &ReadOptions) -> Self {
         Self {
             name: input.name().into(),
-            pieces: Pieces::new(input, size),
+            pieces: Pieces::new(input, options.block_size),
             piece: String::new(),
             taken: 0,
             offset: 0,
@@ -83,6 +127,10 @@ impl Feed {
             fault: None,
             open: Vec::new(),
             has_root: false,
+            root: None,
+            preamble: io::Cursor::default(),
+            boundaries: Vec::new(),
+            allows_repeated_ids: options.tolerates_dirt(),
             ids: HashSet::new(),
             labels: HashSet::new(),
         }
@@ -105,6 +153,27 @@ impl Feed {
         self.error(start_tag.unwrap_or(0), message)
     }
 
+    /// The offset in the file that a new parser takes for zero.
+    fn start_of_parser(&self) -> u64 {
+        self.offset + self.taken as u64 - self.preamble.get_ref().len() as u64
+    }
+
+    /// Moves past the child of the root that has a fault at `offset`, unless the file ends first.
+    fn skip_description(&mut self, offset: u64) -> Result<bool, InputError> {
+        loop {
+            let from = offset.saturating_sub(self.offset) as usize;
+            if let Some(&end) =
+                self.boundaries.get(self.boundaries.partition_point(|&end| end < from))
+            {
+                self.taken = end;
+                self.preamble = io::Cursor::new(self.root.clone().unwrap_or_default());
+                return Ok(true);
+            } else if !self.advance()? {
+                return Ok(false);
+            }
+        }
+    }
+
     /// Moves to the next piece, and says whether there is one.
     fn advance(&mut self) -> Result<bool, InputError> {
         let Some(next) = self.pieces.next().transpose()? else {
@@ -121,6 +190,7 @@ impl Feed {
         self.offset += self.piece.len() as u64;
         self.piece = next;
         self.taken = 0;
+        self.boundaries.clear();
         self.check().map(|()| true)
     }
 
@@ -132,11 +202,20 @@ impl Feed {
         reader.config_mut().allow_unmatched_ends = true;
         loop {
             let at = reader.buffer_position() as usize;
-            match reader.read_event() {
+            let event = reader.read_event();
+            let end = reader.buffer_position() as usize;
+            if let (Ok(Event::Empty(_)), 1) | (Ok(Event::End(_)), 2) = (&event, self.open.len()) {
+                self.boundaries.push(end);
+            }
+            match event {
                 Ok(Event::Start(tag)) => {
+                    let is_root = !self.has_root && tag.local_name().as_ref() == "RDF";
                     let element =
                         self.element(&tag, at).map_err(|message| self.error(at, message))?;
                     self.open.push(element);
+                    if is_root {
+                        self.root = Some(self.piece[at..end].into());
+                    }
                 }
                 Ok(Event::Empty(tag)) => {
                     _ = self.element(&tag, at).map_err(|message| self.error(at, message))?
@@ -186,9 +265,9 @@ impl Feed {
             Err(format!("more than {MOST_NAMESPACES} namespaces are in scope"))
         } else if self.open.len() == DEEPEST {
             Err(format!("elements nest more than {DEEPEST} deep"))
-        } else if let Some(id) =
-            id.filter(|id| !self.ids.insert((element.base.clone(), id.clone())))
-        {
+        } else if let Some(id) = id.filter(|id| {
+            !self.allows_repeated_ids && !self.ids.insert((element.base.clone(), id.clone()))
+        }) {
             Err(format!("{id} has already been used as rdf:ID value"))
         } else {
             Ok(element)
@@ -216,6 +295,10 @@ struct Shared<'a>(&'a RefCell<Feed>);
 impl Read for Shared<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let feed = &mut *self.0.borrow_mut();
+        let read = feed.preamble.read(buffer)?;
+        if read > 0 {
+            return Ok(read);
+        }
         while feed.taken == feed.piece.len() {
             match feed.advance() {
                 Ok(true) => {}

@@ -111,6 +111,12 @@ fn expand(text: &str, is_lenient: bool, sink: &mut Sink) -> Result<Vec<Statement
             .take()
         {
             Some(Fault::File(error)) => error,
+            Some(Fault::Missing(url)) if url.starts_with("file:") => {
+                let message =
+                    format!("it names the JSON-LD context {url}, and no file is opened unasked");
+                InputError::new(&sink.name, None, message)
+                    .with_remedy("give it with --context URL=FILE, where URL is just that one")
+            }
             Some(Fault::Missing(url)) => {
                 let message = format!(
                     "it names the remote JSON-LD context {url}, and rdfhom never uses the network"
@@ -174,6 +180,13 @@ fn json_error(name: &str, error: &JsonLdSyntaxError) -> InputError {
         .map(|at| Position { line: at.start.line + 1, column: at.start.column + 1 });
     let message = error.to_string();
     let cause = message.strip_prefix("Parser error ").and_then(|rest| rest.split_once(": "));
+    if message.contains("remote context, threshold exceeded") {
+        return InputError::new(
+            name,
+            position,
+            "its contexts include each other in a circle, or more than 8 deep",
+        );
+    }
     let fault = InputError::new(name, position, cause.map_or(&*message, |(_, cause)| cause));
     if message.contains("end of file") { fault.cut_off() } else { fault }
 }

@@ -155,6 +155,24 @@ impl Parser<'_> {
         {
             (statements, error, scope) = (all, None, after);
         }
+        let mut resume = end;
+        if let Some(error) = &error {
+            let at = (error.location().start.offset as usize + carriage_returns(text, error))
+                .min(text.len());
+            match text[..at] {
+                // A fault at the start of a line is most often a statement after a missing dot.
+                [.., b'\n'] if at < end - start && !text[..at].trim_ascii().is_empty() => {
+                    resume = start + at
+                }
+                // The last term may be only the start of what was meant.
+                [.., before]
+                    if !before.is_ascii_whitespace() && at < text.trim_ascii_end().len() =>
+                {
+                    statements.pop_if(|_| !b",;[(".contains(&before));
+                }
+                _ => {}
+            }
+        }
         let lossy = String::from_utf8_lossy(text);
         let written: HashSet<&str> = random_looking(&lossy).collect();
         let is_written = |label: &str| written.contains(label);
@@ -178,7 +196,7 @@ impl Parser<'_> {
                 placed(fault(name, text, &error, end == whole.len()))
             });
         }
-        self.lexer.at = end;
+        self.lexer.at = resume;
         true
     }
 
@@ -226,6 +244,13 @@ impl Parser<'_> {
     }
 }
 
+/// How many carriage returns oxttl was not shown before the fault.
+fn carriage_returns(text: &[u8], error: &TurtleSyntaxError) -> usize {
+    let lines =
+        text.split_inclusive(|&byte| byte == b'\n').take(error.location().start.line as usize);
+    lines.filter(|line| line.ends_with(b"\r\n")).count()
+}
+
 /// Whether the last token before `end` is a dot.
 fn ends_with_dot(mut lexer: super::lexer::Lexer, end: usize) -> bool {
     let mut last = Token::End;
@@ -248,6 +273,8 @@ fn fault(name: &str, text: &[u8], error: &TurtleSyntaxError, is_at_end: bool) ->
         fault.remedy = None;
         if matches!(text.get(start), Some(b'"' | b'\'')) {
             fault.message = "the string that begins here is not closed on its line".into();
+        } else if text.get(start) == Some(&b'<') {
+            fault.message = "the IRI that begins here is not closed on its line".into();
         }
     } else if is_at_end && start >= text.trim_ascii_end().len() {
         fault = fault.cut_off();

@@ -66,6 +66,12 @@ impl<'a> Lexer<'a> {
         is_next
     }
 
+    /// Whether a quote or a bracket follows the last token at once, as in `:O'Neil`.
+    #[inline]
+    pub(super) fn is_glued(&self) -> bool {
+        matches!(self.text.get(self.at), Some(b'\'' | b'"' | b'('))
+    }
+
     #[inline]
     pub(super) fn next(&mut self) -> Token<'a> {
         self.skip_space();

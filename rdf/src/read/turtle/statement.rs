@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use oxrdf::Term;
-use rdfhom_input::Position;
+use rdfhom_input::{InputError, Position};
 
 use super::lexer::{Lexer, Token};
 use super::scope::{Scope, Within};
@@ -201,11 +201,12 @@ impl Parser<'_> {
             _ => return Err(Stop::Unusual),
         };
         let iri = match self.lexer.next() {
-            // A bad namespace spoils only the names that use it.
+            // A bad namespace or base spoils only the names that use it.
             Token::Iri(iri) => self.read_alone(iri, self.document.options.tolerates_dirt()),
             token => return Err(Stop::at(token)),
         };
         let Ok(Term::NamedNode(iri)) = iri else { return Err(Stop::Unusual) };
+        let start = self.lexer.start;
         if keyword[0] == b'@' {
             self.expect(b'.')?;
         }
@@ -215,15 +216,19 @@ impl Parser<'_> {
             &|_| true,
             &mut self.block.counts,
         );
-        let cleaned = cleaned.as_ref().map(|iri| &iri[1..iri.len() - 1]);
-        match prefix {
-            Some(name) => {
-                let namespace = cleaned.unwrap_or(iri.as_str());
-                if self.scope.namespaces.get(name).is_none_or(|old| old != namespace) {
-                    Arc::make_mut(&mut self.scope).namespaces.insert(name.into(), namespace.into());
-                }
+        let iri = match &cleaned {
+            Ok(iri) => &iri[1..iri.len() - 1],
+            Err(flaw) => {
+                self.note_bad_term(|name, text| InputError::at(name, text, start, &flaw.message));
+                iri.as_str()
             }
-            None => Arc::make_mut(&mut self.scope).set_base(cleaned.map_err(|_| Stop::Unusual)?),
+        };
+        match prefix {
+            Some(name) if self.scope.namespaces.get(name).is_some_and(|old| old == iri) => {}
+            Some(name) => {
+                _ = Arc::make_mut(&mut self.scope).namespaces.insert(name.into(), iri.into())
+            }
+            None => Arc::make_mut(&mut self.scope).set_base(iri),
         }
         Ok(())
     }
@@ -334,10 +339,11 @@ impl Parser<'_> {
 
     /// Reads objects until no frame is left.
     fn objects(&mut self) -> Result<(), Stop> {
-        while let Some(&Frame { subject, predicate, .. }) = self.frames.last() {
+        while let Some(&Frame { subject, predicate, is_list }) = self.frames.last() {
             let depth = self.frames.len();
             let object = match self.lexer.next() {
                 opener @ Token::Sign(b'[' | b'(') => self.open(opener)?,
+                Token::Word(_) if !is_list && self.lexer.is_glued() => self.glued_term()?,
                 token => self.term(token)?,
             };
             self.emit([subject, predicate, object]);

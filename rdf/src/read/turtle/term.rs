@@ -4,7 +4,7 @@ use oxrdf::Term;
 use rdfhom_input::{InputError, Position, without_dot_segments};
 
 use super::lexer::Token;
-use super::statement::{BAD, Parser, Stop};
+use super::statement::{BAD, Document, Parser, Stop};
 use crate::read::blanks::ANONYMOUS;
 use crate::read::canonical::is_label;
 use crate::read::dirt;
@@ -22,6 +22,20 @@ impl Parser<'_> {
             Some(term) => Ok(term),
             None => self.other_term(text),
         }
+    }
+
+    /// An object that goes on where no word can. It is bad as a whole, up to the next white space.
+    #[cold]
+    pub(super) fn glued_term(&mut self) -> Result<u32, Stop> {
+        let rest = &self.lexer.text[self.lexer.start..];
+        let length = rest.iter().position(u8::is_ascii_whitespace);
+        let mut token = &rest
+            [..length.or(self.lexer.is_whole.then_some(rest.len())).ok_or(Stop::Unfinished)?];
+        while let [start @ .., b'.' | b';' | b','] = token {
+            token = start;
+        }
+        self.lexer.at = self.lexer.start + token.len();
+        self.other_term(token)
     }
 
     /// A new blank node.
@@ -116,7 +130,12 @@ impl Parser<'_> {
         let options = self.document.options;
         let (term, fault) = match self.read_alone(token, false) {
             Ok(term) => (Some(term), None),
-            Err(fault) if options.lenient => (self.read_alone(token, true).ok(), Some(fault)),
+            Err(fault) if options.lenient => {
+                let mended =
+                    dirt::with_hyphens(token).and_then(|text| self.read_alone(&text, false).ok());
+                self.block.counts.kept_tags += u64::from(mended.is_some());
+                (mended.or_else(|| self.read_alone(token, true).ok()), Some(fault))
+            }
             Err(fault) => (None, Some(fault)),
         };
         self.is_dirty |= fault.is_some();
@@ -128,25 +147,24 @@ impl Parser<'_> {
             Some(Err(flaw)) => fault.unwrap_or(flaw.message),
             None => fault.unwrap_or_default(),
         };
-        if !token.contains(&b':') && !matches!(token[0], b'<' | b'"' | b'\'') {
+        if !token.contains(&b':') && !matches!(token[0], b'<' | b'"' | b'\'' | b'0'..=b'9') {
             // Such a word may be anything, and so nothing after it is sure.
             return Err(Stop::Unusual);
         }
         self.is_dirty = true;
-        if self.block.errors.len() < crate::read::block::ERRORS_KEPT && self.block.fatal.is_none() {
-            let (name, text, start) = (self.document.name, self.lexer.text, self.lexer.start);
-            let error = match std::str::from_utf8(token) {
-                Ok(_) => InputError::at(name, text, start, message),
-                Err(error) => {
-                    InputError::not_utf8(name, Position::at(text, start + error.valid_up_to()))
-                }
-            };
-            if options.tolerates_dirt() {
-                self.block.errors.push(error);
-            } else {
-                self.block.fatal = Some(error);
+        let start = self.lexer.start;
+        self.note_bad_term(|name, text| match std::str::from_utf8(token) {
+            Ok(_) => InputError::at(name, text, start, message),
+            Err(error) => {
+                InputError::not_utf8(name, Position::at(text, start + error.valid_up_to()))
             }
-        }
+        });
         Ok(BAD)
+    }
+
+    /// `error` gets the name of the file and the text.
+    pub(super) fn note_bad_term(&mut self, error: impl FnOnce(&str, &[u8]) -> InputError) {
+        let Document { name, options, .. } = self.document;
+        self.block.note(options.tolerates_dirt(), || error(name, self.lexer.text));
     }
 }
