@@ -4,13 +4,25 @@ use hashbrown::HashMap;
 use rdfhom_engine::bg::{Individual, KnowledgeBase, Notes, Renumbering, Type, Vocabulary, strata};
 use rdfhom_input::{InputError, Position};
 
-use crate::xml::Element;
+use crate::element::Element;
+use crate::ids::{MARKER_PREFIX, RELATION_PREFIX};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Sort {
     ConceptType,
     RelationType,
     Individual,
+}
+
+impl Sort {
+    /// The name that has this id.
+    pub(crate) fn name(self, id: &str) -> &str {
+        match self {
+            Self::ConceptType => id,
+            Self::RelationType => id.strip_prefix(RELATION_PREFIX).unwrap_or(id),
+            Self::Individual => id.strip_prefix(MARKER_PREFIX).unwrap_or(id),
+        }
+    }
 }
 
 const SORT_NAMES: [&str; 3] = ["concept type", "relation type", "marker"];
@@ -64,7 +76,7 @@ impl Draft {
             references.push(Reference {
                 text: text.into(),
                 by_label,
-                element: element.name.clone(),
+                element: element.name().into(),
                 position: element.position,
             });
             references.len() as u32 - 1
@@ -75,14 +87,14 @@ impl Draft {
     pub(crate) fn take_reference(
         &mut self,
         sort: Sort,
-        element: &mut Element,
+        element: &Element,
         keys: [&str; 2],
     ) -> Option<u32> {
         let (text, by_label) = element
             .take(keys[0])
             .map(|id| (id, false))
             .or_else(|| Some((element.take(keys[1])?, true)))?;
-        Some(self.refer(sort, &text, by_label, element))
+        Some(self.refer(sort, if by_label { text } else { sort.name(text) }, by_label, element))
     }
 
     /// Resolves all references. A document with no vocabulary of its own gets a copy of `shared`.

@@ -5,16 +5,16 @@ use rdfhom_engine::bg::{Concept, Graph, Relation};
 use rdfhom_input::{InputError, Position};
 
 use crate::draft::Sort;
+use crate::element::Element;
 use crate::read::Reader;
-use crate::xml::Element;
 
 const NO_EDGE: u32 = u32::MAX;
 
 #[derive(Default)]
 struct Builder {
     graph: Graph,
-    concepts: HashMap<String, u32>,
-    relations: HashMap<String, u32>,
+    concepts: NodeIds<'c'>,
+    relations: NodeIds<'r'>,
     relation_positions: Vec<Position>,
     /// The edges that came before their ends.
     early_edges: Vec<Element>,
@@ -22,9 +22,38 @@ struct Builder {
     links: Vec<(u32, String, Position)>,
 }
 
-/// The id of a relation node that the notes need not keep.
-pub(crate) fn usual_relation_id(position: usize) -> String {
-    format!("r{}", position + 1)
+/// The ids of the concepts or the relations of a graph. Most are a letter and the number of the
+/// node, and those need no hashing.
+#[derive(Default)]
+struct NodeIds<const LETTER: char> {
+    is_usual: Vec<bool>,
+    others: HashMap<String, u32>,
+}
+
+impl<const LETTER: char> NodeIds<LETTER> {
+    /// The node whose usual id this is.
+    fn usual(id: &str) -> Option<usize> {
+        let digits = id.strip_prefix(LETTER).filter(|rest| !rest.starts_with(['0', '+']))?;
+        digits.parse::<usize>().ok()?.checked_sub(1)
+    }
+
+    fn get(&self, id: &str) -> Option<u32> {
+        match Self::usual(id) {
+            Some(node) if self.is_usual.get(node) == Some(&true) => Some(node as u32),
+            _ => self.others.get(id).copied(),
+        }
+    }
+
+    /// Gives the next node this id, and says whether it is the usual one.
+    fn push(&mut self, id: &str) -> bool {
+        let node = self.is_usual.len();
+        let is_usual = Self::usual(id) == Some(node);
+        self.is_usual.push(is_usual);
+        if !is_usual {
+            self.others.insert(id.into(), node as u32);
+        }
+        is_usual
+    }
 }
 
 impl Reader {
@@ -33,7 +62,7 @@ impl Reader {
         let graph = Graph { notes: element.notes(), ..Graph::new(name.unwrap_or_default()) };
         let mut builder = Builder { graph, ..Builder::default() };
         while let Some(child) = self.stream.next_child()? {
-            match &*child.name {
+            match child.name() {
                 "concept" => self.concept(&mut builder, child)?,
                 "relation" => self.relation(&mut builder, child)?,
                 "edge" => {
@@ -48,21 +77,20 @@ impl Reader {
         self.finish_graph(builder)
     }
 
-    fn concept(&mut self, builder: &mut Builder, mut element: Element) -> Result<(), InputError> {
+    fn concept(&mut self, builder: &mut Builder, element: Element) -> Result<(), InputError> {
         let (id, node) =
-            (self.stream.require(&mut element, "id")?, builder.graph.concepts.len() as u32);
+            (self.stream.require(&element, "id")?, builder.graph.concepts.len() as u32);
         let marker =
-            self.draft.take_reference(Sort::Individual, &mut element, ["idMarker", "labelMarker"]);
+            self.draft.take_reference(Sort::Individual, &element, ["idMarker", "labelMarker"]);
         let referent = element.take("referent");
-        let (types, notes) = self.typed(&mut element)?;
-        let fault = match (referent.as_deref(), marker) {
+        let position = element.take_coordinates();
+        let (types, notes) = self.typed(&element)?;
+        let fault = match (referent, marker) {
             _ if notes.values().iter().any(|(key, _)| key.starts_with("nest")) => {
                 "holds a nested graph, which is not supported".into()
             }
             _ if types.is_empty() => "has no type".into(),
-            _ if builder.concepts.insert(id.clone(), node).is_some() => {
-                "stands twice in its graph".into()
-            }
+            _ if builder.concepts.get(id).is_some() => "stands twice in its graph".into(),
             (Some("individual"), None) => "is individual, but has no idMarker".into(),
             (Some("generic" | "variable"), Some(_)) => "is generic, but has a marker".into(),
             (None | Some("individual" | "generic" | "variable"), _) => String::new(),
@@ -79,28 +107,27 @@ impl Reader {
         }
         let link = notes.get("coreferenceTo").filter(|other| !other.is_empty());
         builder.links.extend(link.map(|other| (node, other.into(), element.position)));
-        builder.graph.concepts.push(Concept { id, types, marker, notes });
+        builder.concepts.push(id);
+        builder.graph.concepts.push(Concept { id: id.into(), types, marker, position, notes });
         Ok(())
     }
 
-    fn relation(&mut self, builder: &mut Builder, mut element: Element) -> Result<(), InputError> {
-        let (id, position) =
-            (self.stream.require(&mut element, "id")?, builder.graph.relations.len());
-        let kind =
-            self.draft.take_reference(Sort::RelationType, &mut element, ["idType", "labelType"]);
+    fn relation(&mut self, builder: &mut Builder, element: Element) -> Result<(), InputError> {
+        let id = self.stream.require(&element, "id")?;
+        let kind = self.draft.take_reference(Sort::RelationType, &element, ["idType", "labelType"]);
         let fail =
             |fault| self.stream.error(element.position, format_args!("<relation> {id:?} {fault}"));
         let mut relation = Relation {
             kind: kind.ok_or_else(|| fail("has no type"))?,
+            position: element.take_coordinates(),
             notes: element.notes(),
             ..Relation::default()
         };
-        if builder.relations.contains_key(&id) {
+        if builder.relations.get(id).is_some() {
             return Err(fail("stands twice in its graph"));
-        } else if id != usual_relation_id(position) {
-            relation.notes.set("id", &id);
+        } else if !builder.relations.push(id) {
+            relation.notes.set("id", id);
         }
-        builder.relations.insert(id, position as u32);
         builder.relation_positions.push(element.position);
         builder.graph.relations.push(relation);
         self.stream.close(&element)
@@ -109,16 +136,13 @@ impl Reader {
     fn edge(&self, builder: &mut Builder, element: &Element) -> Result<(), InputError> {
         let fail =
             |fault: String| self.stream.error(element.position, format_args!("<edge> {fault}"));
-        let end = |key, nodes: &HashMap<String, u32>, noun| {
+        let end = |key, node: &dyn Fn(&str) -> Option<u32>, noun| {
             let id = element.get(key).ok_or_else(|| fail(format!("has no {key}")))?;
-            nodes
-                .get(id)
-                .copied()
-                .ok_or_else(|| fail(format!("names {id:?}, which is no {noun} of its graph")))
+            node(id).ok_or_else(|| fail(format!("names {id:?}, which is no {noun} of its graph")))
         };
         let (concept, relation) = (
-            end("cid", &builder.concepts, "concept")?,
-            end("rid", &builder.relations, "relation")?,
+            end("cid", &|id| builder.concepts.get(id), "concept")?,
+            end("rid", &|id| builder.relations.get(id), "relation")?,
         );
         let label = element
             .get("label")
@@ -154,16 +178,13 @@ impl Reader {
                     ),
                 )
             };
-            builder
-                .graph
-                .coreferences
-                .push([*builder.concepts.get(&id).ok_or_else(unknown)?, node]);
+            builder.graph.coreferences.push([builder.concepts.get(&id).ok_or_else(unknown)?, node]);
         }
         for (at, (relation, position)) in
             builder.graph.relations.iter().zip(builder.relation_positions).enumerate()
         {
             let id =
-                || relation.notes.get("id").map_or_else(|| usual_relation_id(at), str::to_owned);
+                || relation.notes.get("id").map_or_else(|| format!("r{}", at + 1), str::to_owned);
             if let Some(place) = relation.args.iter().position(|&arg| arg == NO_EDGE) {
                 return Err(self.stream.error(
                     position,

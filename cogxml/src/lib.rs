@@ -4,15 +4,22 @@
 //! the thing that it is about: attributes as values, and child elements as parts.
 
 mod draft;
+mod element;
 mod graph;
+mod ids;
+mod positions;
 mod read;
 mod support;
+mod tags;
 mod write;
 mod xml;
 
 pub use draft::Draft;
+pub use positions::give_positions;
 pub use write::{Parts, write};
 
+/// The latest version of our conventions that this crate knows.
+const LATEST_VERSION: u32 = 2;
 /// Marks a concept type that is true of everything, where its name does not show that.
 const UNIVERSAL: &str = "rdfhomUniversal";
 /// Lists the answer nodes of a query, where they are not just its generic nodes.

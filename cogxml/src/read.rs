@@ -1,10 +1,11 @@
 //! The document, and the graphs and rules at its top.
 
-use rdfhom_engine::bg::{Graph, Query, Rule};
+use rdfhom_engine::bg::{Graph, KnowledgeBase, Query, Rule};
 use rdfhom_input::{Input, InputError};
 
 use crate::Draft;
-use crate::xml::{Element, Stream};
+use crate::element::Element;
+use crate::xml::Stream;
 
 pub(crate) struct Reader {
     pub stream: Stream,
@@ -17,7 +18,7 @@ impl Draft {
         let stream = Stream::new(input)?;
         let mut reader = Reader { draft: Self::new(&stream.name), stream };
         match reader.stream.next_child()? {
-            Some(root) if root.name.eq_ignore_ascii_case("cogxml") => reader.document(root)?,
+            Some(root) if root.name().eq_ignore_ascii_case("cogxml") => reader.document(root)?,
             other => {
                 return Err(InputError::new(
                     &reader.stream.name,
@@ -34,12 +35,19 @@ impl Draft {
 }
 
 impl Reader {
-    fn document(&mut self, mut root: Element) -> Result<(), InputError> {
+    fn document(&mut self, root: Element) -> Result<(), InputError> {
+        if let Some(version) = root.get(KnowledgeBase::VERSION)
+            && !version.parse().is_ok_and(|number: u32| number <= crate::LATEST_VERSION)
+        {
+            let cause = format!("the file follows version {version:?} of rdfhom's conventions");
+            let error = self.stream.error(root.position, cause);
+            return Err(error.with_remedy("use a later release of rdfhom"));
+        }
         self.draft.knowledge.unique_names =
             root.take(crate::UNIQUE_NAMES).is_some_and(|value| value == "true");
         self.draft.knowledge.notes = root.notes();
         while let Some(element) = self.stream.next_child()? {
-            match &*element.name {
+            match element.name() {
                 "support" => self.support(&element)?,
                 "graph" => self.top_graph(element)?,
                 "rule" => self.rule(&element)?,
@@ -52,11 +60,11 @@ impl Reader {
         Ok(())
     }
 
-    fn top_graph(&mut self, mut element: Element) -> Result<(), InputError> {
+    fn top_graph(&mut self, element: Element) -> Result<(), InputError> {
         let (nature, answer) = (element.take("nature"), element.take(crate::ANSWER));
         let graph = self.graph(&element)?;
         let knowledge = &mut self.draft.knowledge;
-        match nature.as_deref().map(str::to_ascii_lowercase).as_deref() {
+        match nature.map(str::to_ascii_lowercase).as_deref() {
             None | Some("fact" | "") => knowledge.facts.push(graph),
             Some("nconstraint" | "negative_constraint") => {
                 knowledge.negative_constraints.push(graph)
@@ -76,7 +84,7 @@ impl Reader {
     fn unknown_nature(&self, element: &Element, nature: &str) -> InputError {
         self.stream.error(
             element.position,
-            format_args!("<{}> has the nature {nature:?}, which is not supported", element.name),
+            format_args!("<{}> has the nature {nature:?}, which is not supported", element.name()),
         )
     }
 
@@ -88,7 +96,8 @@ impl Reader {
                 element.position,
                 format_args!(
                     "<{}> names {id:?}, which is no concept of {:?}",
-                    element.name, graph.name
+                    element.name(),
+                    graph.name
                 ),
             )
         })
@@ -99,10 +108,10 @@ impl Reader {
         let (mut graphs, mut couples) = ([None, None], Vec::new());
         while let Some(part) = self.stream.next_child()? {
             if part.has_more_than(0) {
-                rule.notes.push(&part.name, part.notes());
+                rule.notes.push(part.name(), part.notes());
             }
             while let Some(child) = self.stream.next_child()? {
-                match (&*part.name, &*child.name, &mut graphs) {
+                match (part.name(), child.name(), &mut graphs) {
                     ("hypt", "graph", [slot @ None, _]) | ("conc", "graph", [_, slot @ None]) => {
                         *slot = Some(self.graph(&child)?)
                     }
@@ -110,7 +119,7 @@ impl Reader {
                         self.stream.close(&child)?;
                         couples.push(child);
                     }
-                    _ => return Err(self.stream.unexpected(&child, &part.name)),
+                    _ => return Err(self.stream.unexpected(&child, part.name())),
                 }
             }
         }
@@ -119,17 +128,15 @@ impl Reader {
                 .stream
                 .error(element.position, "<rule> needs a graph in <hypt> and one in <conc>"));
         };
-        for mut couple in couples {
+        for couple in couples {
             if couple.has_more_than(2) {
                 rule.notes.push("couple", couple.notes());
             }
-            let (from, to) = (
-                self.stream.require(&mut couple, "idC1")?,
-                self.stream.require(&mut couple, "idC2")?,
-            );
+            let (from, to) =
+                (self.stream.require(&couple, "idC1")?, self.stream.require(&couple, "idC2")?);
             rule.couples.push([
-                self.node(&hypothesis, &from, &couple)?,
-                self.node(&conclusion, &to, &couple)?,
+                self.node(&hypothesis, from, &couple)?,
+                self.node(&conclusion, to, &couple)?,
             ]);
         }
         let natures = [element.get("nature"), hypothesis.notes.get("nature")];

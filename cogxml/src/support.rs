@@ -4,22 +4,22 @@ use rdfhom_engine::bg::{Conjunction, Individual, Notes, Type};
 use rdfhom_input::InputError;
 
 use crate::draft::Sort;
+use crate::element::Element;
 use crate::read::Reader;
-use crate::xml::Element;
 
 impl Reader {
     pub(crate) fn support(&mut self, support: &Element) -> Result<(), InputError> {
         let mut notes = support.notes();
         while let Some(section) = self.stream.next_child()? {
-            match &*section.name {
+            match section.name() {
                 "conceptTypes" | "relationTypes" | "conformity" | "bannedTypes" => {
                     if section.has_more_than(0) {
-                        notes.push(&section.name, section.notes());
+                        notes.push(section.name(), section.notes());
                     }
                     self.section(&section)?;
                 }
                 "nestingTypes" | "modules" => {
-                    notes.push(&section.name, self.stream.notes(&section)?)
+                    notes.push(section.name(), self.stream.notes(&section)?)
                 }
                 _ => return Err(self.stream.unexpected(&section, "support")),
             }
@@ -29,10 +29,10 @@ impl Reader {
     }
 
     fn section(&mut self, section: &Element) -> Result<(), InputError> {
-        while let Some(mut element) = self.stream.next_child()? {
-            match (&*section.name, &*element.name) {
+        while let Some(element) = self.stream.next_child()? {
+            match (section.name(), element.name()) {
                 ("conceptTypes", "ctype") => {
-                    let (name, notes) = self.declaration(Sort::ConceptType, &mut element)?;
+                    let (name, notes) = self.declaration(Sort::ConceptType, &element)?;
                     self.draft
                         .knowledge
                         .vocabulary
@@ -40,8 +40,8 @@ impl Reader {
                         .push(Type { notes, ..Type::new(name) });
                 }
                 ("relationTypes", "rtype") => {
-                    let signature = self.signature(&mut element)?;
-                    let (name, notes) = self.declaration(Sort::RelationType, &mut element)?;
+                    let signature = self.signature(&element)?;
+                    let (name, notes) = self.declaration(Sort::RelationType, &element)?;
                     self.draft.knowledge.vocabulary.relation_types.push(Type {
                         signature,
                         notes,
@@ -49,15 +49,15 @@ impl Reader {
                     });
                 }
                 ("conformity", "marker") => {
-                    let name = self.name(Sort::Individual, &mut element)?;
-                    let (types, notes) = self.typed(&mut element)?;
+                    let name = self.name(Sort::Individual, &element)?;
+                    let (types, notes) = self.typed(&element)?;
                     self.draft.knowledge.vocabulary.individuals.push(Individual {
                         name,
                         types,
                         notes,
                     });
                 }
-                ("bannedTypes", "bannedType") => match self.typed(&mut element)? {
+                ("bannedTypes", "bannedType") => match self.typed(&element)? {
                     (types, _) if types.is_empty() => {
                         return Err(self
                             .stream
@@ -67,30 +67,30 @@ impl Reader {
                 },
                 ("conceptTypes", "order") => self.order(Sort::ConceptType, element)?,
                 ("relationTypes", "order") => self.order(Sort::RelationType, element)?,
-                _ => return Err(self.stream.unexpected(&element, &section.name)),
+                _ => return Err(self.stream.unexpected(&element, section.name())),
             }
         }
         Ok(())
     }
 
     /// The id of a declaration, or else its label.
-    fn name(&mut self, sort: Sort, element: &mut Element) -> Result<String, InputError> {
+    fn name(&mut self, sort: Sort, element: &Element) -> Result<String, InputError> {
         self.draft.declarations[sort as usize].push(element.position);
         match (element.get("id"), element.get("label")) {
             (None, Some(label)) => Ok(label.to_owned()),
-            _ => self.stream.require(element, "id"),
+            _ => Ok(sort.name(self.stream.require(element, "id")?).to_owned()),
         }
     }
 
     fn declaration(
         &mut self,
         sort: Sort,
-        element: &mut Element,
+        element: &Element,
     ) -> Result<(String, Notes), InputError> {
         Ok((self.name(sort, element)?, self.stream.notes(element)?))
     }
 
-    fn signature(&mut self, element: &mut Element) -> Result<Vec<Conjunction>, InputError> {
+    fn signature(&mut self, element: &Element) -> Result<Vec<Conjunction>, InputError> {
         let by_label = element.get("idSignature").is_none();
         let text = element
             .take(if by_label { "labelSignature" } else { "idSignature" })
@@ -110,10 +110,10 @@ impl Reader {
         }
     }
 
-    fn order(&mut self, sort: Sort, mut element: Element) -> Result<(), InputError> {
+    fn order(&mut self, sort: Sort, element: Element) -> Result<(), InputError> {
         let notes = if element.has_more_than(2) { element.notes() } else { Notes::default() };
         let ends = [["id1", "label1"], ["id2", "label2"]]
-            .map(|keys| self.draft.take_reference(sort, &mut element, keys));
+            .map(|keys| self.draft.take_reference(sort, &element, keys));
         let [Some(child), Some(parent)] = ends else {
             return Err(self.stream.error(element.position, "<order> needs an id1 and an id2"));
         };
@@ -122,31 +122,28 @@ impl Reader {
     }
 
     /// The conjunctive type of the open `element`, and all else that it says.
-    pub(crate) fn typed(
-        &mut self,
-        element: &mut Element,
-    ) -> Result<(Conjunction, Notes), InputError> {
+    pub(crate) fn typed(&mut self, element: &Element) -> Result<(Conjunction, Notes), InputError> {
         let mut types = Conjunction::from_iter(self.draft.take_reference(
             Sort::ConceptType,
             element,
             ["idType", "labelType"],
         ));
         let mut notes = element.notes();
-        while let Some(mut child) = self.stream.next_child()? {
-            match &*child.name {
+        while let Some(child) = self.stream.next_child()? {
+            match child.name() {
                 "type" => {
                     if child.has_more_than(1) {
                         notes.push("type", child.notes());
                     }
                     let kind =
-                        self.draft.take_reference(Sort::ConceptType, &mut child, ["id", "label"]);
+                        self.draft.take_reference(Sort::ConceptType, &child, ["id", "label"]);
                     types.push(
                         kind.ok_or_else(|| self.stream.error(child.position, "<type> has no id"))?,
                     );
                     self.stream.close(&child)?;
                 }
                 "translation" => notes.push("translation", self.stream.notes(&child)?),
-                _ => return Err(self.stream.unexpected(&child, &element.name)),
+                _ => return Err(self.stream.unexpected(&child, element.name())),
             }
         }
         Ok((types, notes))

@@ -1,12 +1,12 @@
-//! Writes CoGXML in the shape of CoGUI's own files: one element a line, attributes in order of name.
+//! Writes CoGXML in the shape of CoGUI's own files.
 
 use std::io::{self, Write};
 
 use hashbrown::HashSet;
-use rdfhom_engine::bg::{Graph, KnowledgeBase, Notes, Rule, Type, Vocabulary};
-use rdfhom_input::xml::{self, Escaped};
+use rdfhom_engine::bg::{Graph, KnowledgeBase, Notes, Relation, Rule, Type, Vocabulary};
 
-use crate::graph::usual_relation_id;
+use crate::ids::Ids;
+use crate::tags::{Attribute, Attributes, Tags};
 
 /// Which parts of a knowledge base go into a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,13 +22,14 @@ pub enum Parts {
 /// Writes `knowledge`, in which every conjunction of types must have a member.
 pub fn write(knowledge: &KnowledgeBase, parts: Parts, output: impl Write) -> io::Result<()> {
     let mut writer = Writer {
-        output: io::BufWriter::new(output),
+        tags: Tags(io::BufWriter::with_capacity(1 << 18, output)),
         vocabulary: &knowledge.vocabulary,
-        ids: HashSet::new(),
+        ids: &Ids::new(knowledge),
+        graph_ids: HashSet::new(),
     };
-    writeln!(writer.output, r#"<?xml version="1.0" encoding="UTF-8" standalone="no"?>"#)?;
+    writer.tags.text([r#"<?xml version="1.0" encoding="UTF-8" standalone="no"?>"#, "\n"])?;
     let unique_names = knowledge.unique_names.then_some((crate::UNIQUE_NAMES, "true"));
-    writer.tag("cogxml", unique_names.as_slice(), &knowledge.notes, ">")?;
+    writer.tags.start("cogxml", unique_names.as_slice(), &knowledge.notes, ">")?;
     knowledge
         .notes
         .parts_of("namespace")
@@ -39,56 +40,22 @@ pub fn write(knowledge: &KnowledgeBase, parts: Parts, output: impl Write) -> io:
     if parts != Parts::Vocabulary {
         writer.contents(knowledge)?;
     }
-    writer.end("cogxml")?;
-    writer.output.flush()
+    writer.tags.end("cogxml")?;
+    writer.tags.0.flush()
 }
 
-type Attribute<'a> = (&'a str, &'a str);
-
-struct Writer<'a, W> {
-    output: W,
+struct Writer<'a, W: Write> {
+    tags: Tags<W>,
     vocabulary: &'a Vocabulary,
+    ids: &'a Ids<'a>,
     /// The ids of the graphs and rules so far.
-    ids: HashSet<String>,
+    graph_ids: HashSet<String>,
 }
 
 /// Children that stand in notes only to keep their unknown attributes.
 const STRUCTURAL: [&str; 3] = ["order", "type", "edge"];
 
 impl<W: Write> Writer<'_, W> {
-    /// A start tag with the given attributes, and with those of `notes` that are not given.
-    fn tag(
-        &mut self,
-        name: &str,
-        given: &[Attribute],
-        notes: &Notes,
-        ending: &str,
-    ) -> io::Result<()> {
-        let noted = notes.values().iter().map(|(key, value)| (&**key, &**value));
-        let mut attributes: Vec<Attribute> = given.iter().copied().chain(noted).collect();
-        attributes.sort_by_key(|&(key, _)| key);
-        attributes.dedup_by_key(|&mut (key, _)| key);
-        write!(self.output, "<{name}")?;
-        for (key, value) in attributes {
-            if value.chars().all(xml::is_char) {
-                write!(self.output, " {key}=\"{}\"", Escaped(value))?;
-            } else {
-                let spell =
-                    |c| if xml::is_char(c) { c.into() } else { format!("\\u{:04X}", c as u32) };
-                write!(
-                    self.output,
-                    " {key}=\"{}\"",
-                    Escaped(&value.chars().map(spell).collect::<String>())
-                )?;
-            }
-        }
-        writeln!(self.output, "{ending}")
-    }
-
-    fn end(&mut self, name: &str) -> io::Result<()> {
-        writeln!(self.output, "</{name}>")
-    }
-
     /// A whole element: its attributes, its conjunctive type, and the children in its notes.
     fn element(
         &mut self,
@@ -98,7 +65,7 @@ impl<W: Write> Writer<'_, W> {
         types: &[u32],
     ) -> io::Result<()> {
         let concept_types = &self.vocabulary.concept_types;
-        let (mut given, mut types) = (given.to_vec(), types);
+        let (mut given, mut types) = (Attributes::from_slice(given), types);
         if let [only] = types
             && name != "bannedType"
         {
@@ -112,14 +79,14 @@ impl<W: Write> Writer<'_, W> {
             .filter(|(kind, _)| !(is_owner && STRUCTURAL.contains(&&**kind)))
             .peekable();
         if types.is_empty() && children.peek().is_none() {
-            return self.tag(name, &given, notes, "/>");
+            return self.tags.start(name, &given, notes, "/>");
         }
-        self.tag(name, &given, notes, ">")?;
+        self.tags.start(name, &given, notes, ">")?;
         types.iter().try_for_each(|&kind| {
             self.link("type", &[("id", &concept_types[kind as usize].name)], notes)
         })?;
         children.try_for_each(|(kind, child)| self.element(kind, &[], child, &[]))?;
-        self.end(name)
+        self.tags.end(name)
     }
 
     /// An empty element, with the further attributes that its `owner` has kept for it.
@@ -127,7 +94,7 @@ impl<W: Write> Writer<'_, W> {
         let kept = owner
             .parts_of(name)
             .find(|notes| given.iter().all(|&(key, value)| notes.get(key) == Some(value)));
-        self.tag(name, given, kept.unwrap_or(&Notes::default()), "/>")
+        self.tags.start(name, given, kept.unwrap_or(&Notes::default()), "/>")
     }
 
     fn section(
@@ -136,19 +103,30 @@ impl<W: Write> Writer<'_, W> {
         owner: &Notes,
         fill: impl FnOnce(&mut Self) -> io::Result<()>,
     ) -> io::Result<()> {
-        self.tag(name, &[], owner.parts_of(name).next().unwrap_or(&Notes::default()), ">")?;
+        self.tags.start(
+            name,
+            &[],
+            owner.parts_of(name).next().unwrap_or(&Notes::default()),
+            ">",
+        )?;
         fill(self)?;
-        self.end(name)
+        self.tags.end(name)
     }
 
     fn support(&mut self, notes: &Notes) -> io::Result<()> {
-        let vocabulary = self.vocabulary;
-        self.tag("support", &[("name", notes.get("name").unwrap_or("vocabulary"))], notes, ">")?;
+        let (vocabulary, ids) = (self.vocabulary, self.ids);
+        self.tags.start(
+            "support",
+            &[("name", notes.get("name").unwrap_or("vocabulary"))],
+            notes,
+            ">",
+        )?;
         self.section("conceptTypes", notes, |writer| {
-            writer.types("ctype", &vocabulary.concept_types)
+            writer
+                .types("ctype", &vocabulary.concept_types, |at| &vocabulary.concept_types[at].name)
         })?;
         self.section("relationTypes", notes, |writer| {
-            writer.types("rtype", &vocabulary.relation_types)
+            writer.types("rtype", &vocabulary.relation_types, |at| &ids.relation_types[at])
         })?;
         let mut nesting = Notes::default().with("id", "_nt0").with("label", "Nesting");
         nesting.push(
@@ -164,11 +142,11 @@ impl<W: Write> Writer<'_, W> {
             &[],
         )?;
         self.section("conformity", notes, |writer| {
-            vocabulary.individuals.iter().try_for_each(|individual| {
+            vocabulary.individuals.iter().zip(&ids.markers).try_for_each(|(individual, id)| {
                 let label = individual.notes.get("label").unwrap_or(local_name(&individual.name));
                 writer.element(
                     "marker",
-                    &[("id", &individual.name), ("label", label)],
+                    &[("id", id), ("label", label)],
                     &individual.notes,
                     &individual.types,
                 )
@@ -187,10 +165,15 @@ impl<W: Write> Writer<'_, W> {
             notes.parts_of("modules").next().unwrap_or(&Notes::default()),
             &[],
         )?;
-        self.end("support")
+        self.tags.end("support")
     }
 
-    fn types(&mut self, name: &str, types: &[Type]) -> io::Result<()> {
+    fn types<'a>(
+        &mut self,
+        name: &str,
+        types: &[Type],
+        id: impl Fn(usize) -> &'a str,
+    ) -> io::Result<()> {
         let vocabulary = self.vocabulary;
         let has_one_root = types.iter().filter(|kind| kind.parents.is_empty()).count() == 1;
         for (kind, position) in types.iter().zip(0..) {
@@ -207,7 +190,7 @@ impl<W: Write> Writer<'_, W> {
                 .collect::<Vec<_>>()
                 .join(" ");
             let mut given = vec![
-                ("id", &*kind.name),
+                ("id", id(position as usize)),
                 ("label", kind.notes.get("label").unwrap_or(local_name(&kind.name))),
             ];
             if !signature.is_empty() {
@@ -219,12 +202,12 @@ impl<W: Write> Writer<'_, W> {
             }
             self.element(name, &given, &kind.notes, &[])?;
         }
-        let mut orders = types.iter().flat_map(|kind| {
-            kind.parents.iter().map(move |&parent| (kind, &types[parent as usize]))
-        });
-        orders.try_for_each(|(child, parent)| {
-            self.link("order", &[("id1", &child.name), ("id2", &parent.name)], &child.notes)
-        })
+        for (at, kind) in types.iter().enumerate() {
+            for &parent in &kind.parents {
+                self.link("order", &[("id1", id(at)), ("id2", id(parent as usize))], &kind.notes)?;
+            }
+        }
+        Ok(())
     }
 
     fn contents(&mut self, knowledge: &KnowledgeBase) -> io::Result<()> {
@@ -251,9 +234,9 @@ impl<W: Write> Writer<'_, W> {
 
     /// The id in `notes`, or else `stem` and a number. Merged files may have used either already.
     fn unique_id(&mut self, notes: &Notes, stem: &str) -> String {
-        let numbered = (self.ids.len() + 1..).map(|number| format!("{stem}{number}"));
+        let numbered = (self.graph_ids.len() + 1..).map(|number| format!("{stem}{number}"));
         let mut candidates = notes.get("id").map(str::to_owned).into_iter().chain(numbered);
-        candidates.find(|id| self.ids.insert(id.clone())).unwrap_or_default()
+        candidates.find(|id| self.graph_ids.insert(id.clone())).unwrap_or_default()
     }
 
     fn top_graph(&mut self, graph: &Graph, given: &[Attribute]) -> io::Result<()> {
@@ -271,7 +254,7 @@ impl<W: Write> Writer<'_, W> {
                     &usual,
                 )
             });
-        self.tag("rule", &[("id", &id)], &rule.notes, ">")?;
+        self.tags.start("rule", &[("id", &id)], &rule.notes, ">")?;
         let given = [&[("nature", nature)][..], &naming(&rule.hypothesis, &hypothesis_id)].concat();
         self.section("hypt", &rule.notes, |writer| writer.graph(&rule.hypothesis, &given))?;
         self.section("conc", &rule.notes, |writer| {
@@ -286,49 +269,74 @@ impl<W: Write> Writer<'_, W> {
                 writer.link("couple", &[("idC1", &from.id), ("idC2", &to.id)], &rule.notes)
             })
         })?;
-        self.end("rule")
+        self.tags.end("rule")
     }
 
     fn graph(&mut self, graph: &Graph, given: &[Attribute]) -> io::Result<()> {
-        let vocabulary = self.vocabulary;
-        self.tag("graph", given, &graph.notes, ">")?;
+        let ids = self.ids;
+        self.tags.start("graph", given, &graph.notes, ">")?;
         let classes = coreference_classes(graph);
+        let mut digits = [itoa::Buffer::new(); 2];
         for (node, concept) in graph.concepts.iter().enumerate() {
-            let mut given = vec![("id", &*concept.id)];
+            let mut given = Attributes::from_slice(&[("id", &*concept.id)]);
             if let Some(marker) = concept.marker {
-                given.extend([
-                    ("idMarker", &*vocabulary.individuals[marker as usize].name),
-                    ("referent", "individual"),
-                ]);
+                given.push(("idMarker", &ids.markers[marker as usize]));
+                given.push(("referent", "individual"));
             }
-            given.extend(
-                classes.get(node).copied().flatten().map(|class| ("coreferenceClass", class)),
-            );
+            if let Some(Some(class)) = classes.get(node) {
+                given.push(("coreferenceClass", class));
+            }
+            given.extend(coordinates(concept.position, &mut digits));
             self.element("concept", &given, &concept.notes, &concept.types)?;
         }
-        let id = |at: usize| {
-            graph.relations[at].notes.get("id").map_or_else(|| usual_relation_id(at), str::to_owned)
-        };
+        let mut room = String::new();
         for (at, relation) in graph.relations.iter().enumerate() {
-            let given = [
-                ("id", &*id(at)),
-                ("idType", &vocabulary.relation_types[relation.kind as usize].name),
-            ];
+            let mut given = Attributes::from_slice(&[
+                ("id", relation_id(relation, at, &mut room)),
+                ("idType", &ids.relation_types[relation.kind as usize]),
+            ]);
+            given.extend(coordinates(relation.position, &mut digits));
             self.element("relation", &given, &relation.notes, &[])?;
         }
         for (at, relation) in graph.relations.iter().enumerate() {
-            let id = id(at);
-            for (&node, place) in relation.args.iter().zip(1..) {
-                let given = [
-                    ("cid", &*graph.concepts[node as usize].id),
-                    ("label", &format!("{place}")),
-                    ("rid", &id),
-                ];
+            self.edges(graph, relation, relation_id(relation, at, &mut room))?;
+        }
+        self.tags.end("graph")
+    }
+
+    fn edges(&mut self, graph: &Graph, relation: &Relation, id: &str) -> io::Result<()> {
+        let mut digits = itoa::Buffer::new();
+        for (&node, place) in relation.args.iter().zip(1..) {
+            let concept = &*graph.concepts[node as usize].id;
+            let label = digits.format(place);
+            // Most tags of a large file are these.
+            if relation.notes.is_empty() {
+                self.tags.text(["<edge cid=\""])?;
+                self.tags.value(concept)?;
+                self.tags.text(["\" label=\"", label, "\" rid=\"", id, "\"/>\n"])?;
+            } else {
+                let given = [("cid", concept), ("label", label), ("rid", id)];
                 self.link("edge", &given, &relation.notes)?;
             }
         }
-        self.end("graph")
+        Ok(())
     }
+}
+
+fn coordinates(
+    position: Option<[i32; 2]>,
+    [across, down]: &mut [itoa::Buffer; 2],
+) -> impl Iterator<Item = Attribute<'_>> {
+    position.map(|[x, y]| [("x", across.format(x)), ("y", down.format(y))]).into_iter().flatten()
+}
+
+/// The id in the notes, or else `r` and the number of the node, which is spelled in `room`.
+fn relation_id<'a>(relation: &'a Relation, position: usize, room: &'a mut String) -> &'a str {
+    relation.notes.get("id").unwrap_or_else(|| {
+        room.clear();
+        room.extend(["r", itoa::Buffer::new().format(position + 1)]);
+        room
+    })
 }
 
 /// A graph's id, label and set. One that came from a file with an id keeps what it had.
@@ -360,7 +368,7 @@ fn coreference_classes(graph: &Graph) -> Vec<Option<&str>> {
 }
 
 /// The end of an IRI. Any other name is its own label.
-fn local_name(name: &str) -> &str {
+pub(crate) fn local_name(name: &str) -> &str {
     let local = name.rsplit(['#', '/', ':']).next().filter(|local| !local.is_empty());
     local.filter(|_| name.contains(':') && !name.starts_with('"')).unwrap_or(name)
 }

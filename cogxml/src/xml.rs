@@ -2,41 +2,13 @@
 
 use std::io::{self, BufRead, BufReader, Read};
 
-use quick_xml::XmlVersion;
-use quick_xml::events::{BytesStart, Event};
+use quick_xml::events::Event;
 use rdfhom_engine::bg::Notes;
 use rdfhom_input::{Input, InputError, LONGEST_TOKEN, Position, xml};
 
+use crate::element::Element;
+
 const DEEPEST: usize = 64;
-const MOST_ATTRIBUTES: usize = 1024;
-
-/// A start tag.
-#[derive(Debug)]
-pub(crate) struct Element {
-    pub name: String,
-    pub position: Position,
-    attributes: Vec<(String, String)>,
-}
-
-impl Element {
-    pub(crate) fn get(&self, key: &str) -> Option<&str> {
-        self.attributes.iter().find(|(other, _)| other == key).map(|(_, value)| value.as_str())
-    }
-
-    /// Removes an attribute, so that it does not end up in the notes.
-    pub(crate) fn take(&mut self, key: &str) -> Option<String> {
-        let at = self.attributes.iter().position(|(other, _)| other == key)?;
-        Some(self.attributes.remove(at).1)
-    }
-
-    pub(crate) fn has_more_than(&self, known: usize) -> bool {
-        self.attributes.len() > known
-    }
-
-    pub(crate) fn notes(&self) -> Notes {
-        self.attributes.iter().fold(Notes::default(), |notes, (key, value)| notes.with(key, value))
-    }
-}
 
 pub(crate) struct Stream {
     pub name: String,
@@ -75,18 +47,22 @@ impl Stream {
     }
 
     /// An attribute that must be there.
-    pub(crate) fn require(&self, element: &mut Element, key: &str) -> Result<String, InputError> {
+    pub(crate) fn require<'a>(
+        &self,
+        element: &'a Element,
+        key: &str,
+    ) -> Result<&'a str, InputError> {
         element.take(key).ok_or_else(|| {
-            self.error(element.position, format_args!("<{}> has no {key}", element.name))
+            self.error(element.position, format_args!("<{}> has no {key}", element.name()))
         })
     }
 
     pub(crate) fn unexpected(&self, element: &Element, parent: &str) -> InputError {
-        let cause = match &*element.name {
+        let cause = match element.name() {
             "nesting" | "graph" if parent == "concept" => "nested graphs are not supported",
             _ => "it is not supported there, and leaving it out could change the answers",
         };
-        self.error(element.position, format_args!("<{}> in <{parent}>: {cause}", element.name))
+        self.error(element.position, format_args!("<{}> in <{parent}>: {cause}", element.name()))
     }
 
     /// The next child of the open element, which is then the open one, or `None` at its end.
@@ -122,12 +98,7 @@ impl Stream {
             if self.depth > DEEPEST {
                 return Err(fail(&format_args!("elements nest more than {DEEPEST} deep")));
             }
-            let attributes = attributes(&start).map_err(|message| fail(&message))?;
-            return Ok(Some(Element {
-                name: start.name().as_ref().to_owned(),
-                position,
-                attributes,
-            }));
+            return Element::new(&start, position).map(Some).map_err(|message| fail(&message));
         }
         self.depth = self.depth.saturating_sub(1);
         Ok(None)
@@ -137,42 +108,15 @@ impl Stream {
     pub(crate) fn notes(&mut self, element: &Element) -> Result<Notes, InputError> {
         let mut notes = element.notes();
         while let Some(child) = self.next_child()? {
-            notes.push(&child.name, self.notes(&child)?);
+            notes.push(child.name(), self.notes(&child)?);
         }
         Ok(notes)
     }
 
     /// Closes the open `element`, which may have no children.
     pub(crate) fn close(&mut self, element: &Element) -> Result<(), InputError> {
-        self.next_child()?.map_or(Ok(()), |child| Err(self.unexpected(&child, &element.name)))
+        self.next_child()?.map_or(Ok(()), |child| Err(self.unexpected(&child, element.name())))
     }
-}
-
-fn attributes(start: &BytesStart) -> Result<Vec<(String, String)>, String> {
-    let mut attributes = Vec::new();
-    for attribute in start.attributes() {
-        let attribute = attribute.map_err(|error| error.to_string())?;
-        let value = attribute
-            .normalized_value(XmlVersion::Implicit1_0)
-            .map_err(|error| error.to_string())?;
-        attributes.push((attribute.key.as_ref().to_owned(), value.into_owned()));
-        if attributes.len() > MOST_ATTRIBUTES {
-            return Err(format!("an element has more than {MOST_ATTRIBUTES} attributes"));
-        }
-    }
-    let is_name = |name: &str| {
-        name.starts_with(xml::is_name_start)
-            && name.chars().all(|c| c == ':' || xml::is_name_char(c))
-    };
-    if let Some(name) = attributes
-        .iter()
-        .map(|(key, _)| &**key)
-        .chain([start.name().as_ref()])
-        .find(|name| !is_name(name))
-    {
-        return Err(format!("{name:?} is not an XML name"));
-    }
-    Ok(attributes)
 }
 
 /// Follows the line and column as the parser consumes text.

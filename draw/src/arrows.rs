@@ -1,6 +1,7 @@
 //! The arrows of a homomorphism, which run from one panel into the next.
 
-use crate::layers::Pair;
+use rdfhom_layout::Pair;
+
 use crate::layout::Rect;
 
 /// A cubic Bézier curve from the foot of `from` to the top of `to`.

@@ -1,6 +1,7 @@
 //! The geometry of a panel: where each node stands, and how each edge runs.
 
-use crate::layers::{Layers, Pair, arrange};
+use rdfhom_layout::{Layers, Pair, Route, arrange, page_width, shelve};
+
 use crate::scene::{Edge, Node, Panel};
 use crate::text;
 
@@ -50,26 +51,6 @@ fn node_size(node: &Node) -> Pair {
         ([width, height], true) => [width * 1.12 + 26.0, height + 16.0],
         ([width, height], false) => [(width + 20.0).max(40.0), height + 14.0],
     }
-}
-
-/// Puts boxes in rows no longer than `width`. Returns their corners, and the size of the whole.
-pub(crate) fn shelve(sizes: &[Pair], width: f64, gap: f64) -> (Vec<Pair>, Pair) {
-    let (mut corners, mut next, mut whole) = (Vec::new(), [0.0; 2], [0.0f64; 2]);
-    for size in sizes {
-        if next[0] > 0.0 && next[0] + size[0] > width {
-            next = [0.0, whole[1] + gap];
-        }
-        corners.push(next);
-        whole = [0, 1].map(|axis| whole[axis].max(next[axis] + size[axis]));
-        next[0] += size[0] + gap;
-    }
-    (corners, whole)
-}
-
-/// A width at which boxes fill a page that is somewhat wider than high.
-pub(crate) fn page_width(sizes: &[Pair], least: f64) -> f64 {
-    let area: f64 = sizes.iter().map(|size| (size[0] + 20.0) * (size[1] + 20.0)).sum();
-    sizes.iter().map(|size| size[0]).fold((area * 1.5).sqrt().max(least), f64::max)
 }
 
 impl Layout {
@@ -160,7 +141,7 @@ fn curves(layers: &Layers, is_oval: impl Fn(usize) -> bool) -> Vec<Vec<Pair>> {
         }
     }
     let border = |at: usize, side: f64| cells[at].centre[0] + side * depths[cells[at].layer] / 2.0;
-    let curve = |(route, [start, end]): (&super::layers::Route, [Pair; 2])| {
+    let curve = |(route, [start, end]): (&Route, [Pair; 2])| {
         let path = &route.cells;
         let mut stops = vec![start, [border(path[0], 1.0), start[1]]];
         if let [node, label] = path[..] {

@@ -1,7 +1,7 @@
 //! Pictures of graphs and of homomorphisms.
 //!
 //! `overview` and `matching` choose what to show, as the panels of `scene`. `dot` writes those as
-//! they are. `layers` and `layout` give them places, which `svg` and `html` write.
+//! they are. `layout` gives them places, which `svg` and `html` write.
 
 mod arrows;
 mod concepts;
@@ -11,7 +11,6 @@ mod expressions;
 mod focus;
 mod hierarchy;
 mod html;
-mod layers;
 mod layout;
 mod matching;
 mod namespaces;

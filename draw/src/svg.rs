@@ -2,8 +2,9 @@
 
 use std::fmt::Write;
 
-use crate::layers::Pair;
-use crate::layout::{self, FONT, LEADING, Layout, Rect, SMALL_FONT, page_width, shelve};
+use rdfhom_layout::{Pair, page_width, shelve};
+
+use crate::layout::{self, FONT, LEADING, Layout, Rect, SMALL_FONT};
 use crate::scene::{Edge, Line, Node, Panel, Shape, Tone};
 use crate::text::{self, escape};
 use crate::{Picture, arrows};

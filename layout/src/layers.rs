@@ -4,36 +4,45 @@
 //! of these holds its label, so no label or edge can cover a node. Every loop has a fixed bound.
 
 /// An extent or a position: along the edges, and then across them.
-pub(crate) type Pair = [f64; 2];
+pub type Pair = [f64; 2];
 
 /// A node, or the passage of an edge through a layer.
 #[derive(Clone, Default)]
-pub(crate) struct Cell {
+pub struct Cell {
+    /// The number of its layer.
     pub layer: usize,
+    /// Its extent.
     pub size: Pair,
+    /// Its position.
     pub centre: Pair,
     /// The cells that it is joined to, in the layer before and in the layer after.
     sides: [Vec<usize>; 2],
 }
 
-pub(crate) struct Route {
+/// The cells that an edge runs through.
+pub struct Route {
     /// From the earlier layer to the later. A loop has its node and its label alone.
     pub cells: Vec<usize>,
+    /// The cell of its label.
     pub label: usize,
+    /// Whether the edge points from the later layer to the earlier.
     pub is_reversed: bool,
 }
 
-pub(crate) struct Layers {
+/// A graph that has been arranged.
+pub struct Layers {
     /// The nodes come first.
     pub cells: Vec<Cell>,
+    /// One for each edge.
     pub routes: Vec<Route>,
     /// The extent of each layer along the edges.
     pub depths: Vec<f64>,
+    /// The extent of the whole.
     pub size: Pair,
 }
 
 /// Places nodes of the given sizes. Each edge comes with the size of its label.
-pub(crate) fn arrange(nodes: &[Pair], edges: &[([usize; 2], Pair)]) -> Layers {
+pub fn arrange(nodes: &[Pair], edges: &[([usize; 2], Pair)]) -> Layers {
     let ranks = rank(nodes.len(), edges);
     let cell = |layer, size| Cell { layer, size, ..Cell::default() };
     let mut cells: Vec<_> = nodes.iter().zip(&ranks).map(|(&size, r)| cell(2 * r, size)).collect();

@@ -52,14 +52,14 @@ impl From<WriteError> for ConvertError {
 impl Document {
     /// Translates `knowledge` for `format`. What that cannot hold is named in `remarks`.
     pub fn new(
-        knowledge: Knowledge,
+        mut knowledge: Knowledge,
         format: Format,
         options: &TranslateOptions,
         remarks: &mut Vec<Remark>,
     ) -> Result<Self, ConvertError> {
         Ok(Self(match format {
             Format::Rdf(syntax) => Content::Rdf {
-                graph: knowledge.into_graph_for(syntax, remarks),
+                graph: knowledge.into_graph_for(syntax, options.wants_owl(), remarks),
                 syntax,
                 generalized: false,
             },
@@ -71,8 +71,14 @@ impl Document {
                 Content::Dlgp(base, names)
             }
             Format::CoGxml => {
+                knowledge.find_vocabulary(remarks);
                 let mut base = knowledge.into_base(options, remarks)?;
                 rdfhom_translators::complete_for_cogxml(&mut base, remarks);
+                // A file from elsewhere is written back as it was.
+                if base.notes.get(KnowledgeBase::VERSION).is_some() {
+                    rdfhom_translators::give_labels(&mut base);
+                    rdfhom_cogxml::give_positions(&mut base);
+                }
                 Content::CoGxml(base)
             }
         }))

@@ -61,7 +61,7 @@ impl ClosureOptions {
                 })?;
         }
         let mut remarks = Vec::new();
-        let graph = knowledge.into_graph_for(rdfhom::Syntax::NTriples, &mut remarks);
+        let graph = knowledge.into_graph_for(rdfhom::Syntax::NTriples, false, &mut remarks);
         if !remarks.is_empty() {
             session.console.warn(format_args!(
                 "{}: only its legal triples count here, not its rules, constraints and queries",

@@ -8,6 +8,7 @@ mod cogxml;
 mod comparing;
 mod datasets;
 mod dirty_data;
+mod editors;
 #[cfg(all(feature = "sqlite", feature = "postgres"))]
 mod exchange;
 mod expressions;
@@ -22,6 +23,7 @@ mod ordinary_files;
 #[cfg(unix)]
 mod outputs;
 mod owl;
+mod owl_graphs;
 mod pictures;
 mod projects;
 mod queries;

@@ -70,7 +70,7 @@ pub(crate) const RDFS_MINUS: &[&str] = &[
     "P rdfs:domain C",
     "P rdfs:range C",
 ];
-const WILD: &[&str] = &[
+pub(crate) const WILD: &[&str] = &[
     "ANY P ANY",
     "ANY a ANY",
     "ANY rdfs:subClassOf ANY",

@@ -12,6 +12,8 @@ pub const OWN: &str = "urn:rdfhom:";
 pub const TRIPLE: &str = "urn:rdfhom:triple";
 /// Followed by a number, the superclass of the classes that stand for relation types of that arity.
 pub(crate) const ARITY: &str = "urn:rdfhom:arity:";
+/// The namespace of the names that stand for blank nodes.
+pub(crate) const SKOLEM: &str = "http://rdfhom.invalid/.well-known/genid/";
 /// The top concept type.
 pub const RESOURCE: &str = "http://www.w3.org/2000/01/rdf-schema#Resource";
 /// The top of the binary relation types.
@@ -26,6 +28,14 @@ pub(crate) const REGIME_SET: &str = "rdfhom-regime";
 pub(crate) const IMPLICIT: &str = "rdfhomImplicit";
 /// Names the OWL term that a rule stands for.
 pub(crate) const AXIOM: &str = "rdfhomAxiom";
+/// Lists the classes of OWL that a type was declared with.
+pub(crate) const OWL_DECLARATIONS: &str = "rdfhomOwl";
+/// Marks a type that the RDF put below itself, which no order can say.
+pub(crate) const REFLEXIVE: &str = "rdfhomReflexive";
+/// List the stated domains, and ranges, that a signature implies and does not name.
+pub(crate) const IMPLIED: [&str; 2] = ["rdfhomDomain", "rdfhomRange"];
+/// The version of these conventions.
+const VERSION: &str = "2";
 const PREFIXES: &str = "rdfhomPrefixes";
 
 impl Translation {
@@ -50,6 +60,11 @@ impl Translation {
     pub fn of(knowledge: &KnowledgeBase) -> Option<Self> {
         knowledge.facts.iter().find_map(Self::of_graph)
     }
+}
+
+/// Records that the knowledge base did not come from CoGXML, and so follows today's conventions.
+pub(crate) fn mark_version(knowledge: &mut KnowledgeBase) {
+    knowledge.notes.set(KnowledgeBase::VERSION, VERSION);
 }
 
 /// An empty graph that belongs to `set`.

@@ -15,7 +15,7 @@ pub enum TranslateError {
     #[error("these triples lie outside RDFS-:\n{}", .0.join("\n"))]
     NotRdfsMinus(Vec<String>),
     /// T_3 was asked to carry OWL 2 RL.
-    #[error("T_3 carries the regimes simple, rdf, rhodf and rdfs, but not owl-rl")]
+    #[error("T_3 carries the regimes simple, rdf, rhodf and rdfs, but not owl-rl; --via nat does")]
     UnsupportedRegime,
 }
 

@@ -36,13 +36,32 @@ pub struct TranslateOptions {
     pub signatures: Signatures,
     /// For T_nat, refuse a graph outside the fragment RDFS-.
     pub strict: bool,
-    /// For T_nat, turn the OWL axioms that BG rules can say into rules and forbidden types.
+    /// For T_nat, turn the OWL axioms that BG rules can say into rules and forbidden types. On
+    /// the way to RDF, write each rule that has the shape of an OWL axiom as that axiom.
     pub owl: bool,
+    /// For T_nat under OWL 2 RL, turn `owl:someValuesFrom` as a superclass into a rule that invents
+    /// a node.
+    pub existentials: bool,
+    /// For T_nat, leave out what would go to the remainder.
+    pub no_remainder: bool,
     /// For T_nat, leave declarations, labels and comments in the remainder, as DLGP needs.
     #[doc(hidden)]
     pub bare_types: bool,
-    /// For T_3, the regime whose axioms and entailment patterns the result carries.
+    /// For T_3, the regime whose axioms and entailment patterns the result carries. For T_nat,
+    /// [`Regime::OwlRl`] turns each axiom of that profile into rules or constraints.
     pub regime: Option<Regime>,
     /// For T_3, the recognized datatypes, where they are not the regime's usual ones.
     pub datatypes: Option<Datatypes>,
+}
+
+impl TranslateOptions {
+    pub(crate) fn is_owl_rl(&self) -> bool {
+        self.regime == Some(Regime::OwlRl)
+    }
+
+    /// Whether rules become OWL axioms wherever they can.
+    #[doc(hidden)]
+    pub fn wants_owl(&self) -> bool {
+        self.owl || self.is_owl_rl()
+    }
 }

@@ -8,6 +8,10 @@ use rdfhom_rdf::{GeneralizedTriple, Regime};
 pub enum Remark {
     /// This many triples did not fit the natural translation, and are kept in the remainder.
     Remainder(usize),
+    /// This many triples did not fit the natural translation, and were left out on request.
+    RemainderLeftOut(usize),
+    /// The conclusion has no facts, and this part of its vocabulary or rules does not follow.
+    Unentailed(String),
     /// The target format cannot hold the thing described, so it was left out.
     LeftOut(String),
     /// The thing described was written in another form or under another name.
@@ -55,6 +59,7 @@ impl Remark {
         matches!(
             self,
             Self::LeftOut(_)
+                | Self::RemainderLeftOut(_)
                 | Self::Changed(_)
                 | Self::FactsAlone
                 | Self::NoNamedGraphs(_)
@@ -74,6 +79,9 @@ impl fmt::Display for Remark {
         match self {
             Self::Remainder(1) => f.write_str("1 triple is kept in the remainder"),
             Self::Remainder(count) => write!(f, "{count} triples are kept in the remainder"),
+            Self::RemainderLeftOut(1) => f.write_str("left out the remainder, which has 1 triple"),
+            Self::RemainderLeftOut(count) => write!(f, "left out the remainder, which has {count} triples"),
+            Self::Unentailed(what) => write!(f, "the conclusion's {what} does not follow"),
             Self::LeftOut(what) => write!(f, "left out, as the format cannot hold it: {what}"),
             Self::Changed(what) => f.write_str(what),
             Self::FactsAlone => f.write_str("compared the facts alone, not the conclusion's orders, signatures, marker types, rules and queries"),

@@ -1,8 +1,9 @@
 //! From RDF to conceptual graphs.
 
 use rdfhom_engine::bg::KnowledgeBase;
-use rdfhom_rdf::{Graph, Kind, Regime};
+use rdfhom_rdf::{Graph, Kind};
 
+use crate::conventions::mark_version;
 use crate::error::spell;
 use crate::{
     Names, Remark, TranslateError, TranslateOptions, Translation, basic, nat, rules, set_prefixes,
@@ -24,7 +25,7 @@ pub fn translate(
     let (user_rules, prefixes) = (graph.take_rules(), graph.prefixes().clone());
     let mut knowledge = match options.via {
         Translation::Basic => basic::translate(&graph, names)?,
-        Translation::T3 if options.regime == Some(Regime::OwlRl) => {
+        Translation::T3 if options.is_owl_rl() => {
             return Err(TranslateError::UnsupportedRegime);
         }
         Translation::T3 => t3::translate(graph, options, names),
@@ -34,5 +35,6 @@ pub fn translate(
         knowledge.absorb(rules::from_rdf(&user_rules, options.via, names), str::to_owned);
     }
     set_prefixes(&mut knowledge, &prefixes);
+    mark_version(&mut knowledge);
     Ok(knowledge)
 }

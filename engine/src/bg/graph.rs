@@ -12,7 +12,9 @@ pub struct Concept {
     pub types: Conjunction,
     /// The individual, by position in the vocabulary. A generic node has none.
     pub marker: Option<u32>,
-    /// Layout.
+    /// Where an editor shows it.
+    pub position: Option<[i32; 2]>,
+    /// Whatever else its file says of it.
     pub notes: Notes,
 }
 
@@ -23,7 +25,9 @@ pub struct Relation {
     pub kind: u32,
     /// The concept nodes, by position in the graph.
     pub args: SmallVec<[u32; 4]>,
-    /// Its id and layout.
+    /// Where an editor shows it.
+    pub position: Option<[i32; 2]>,
+    /// Its id.
     pub notes: Notes,
 }
 
@@ -59,14 +63,14 @@ impl Graph {
             id: id.into(),
             types: types.into(),
             marker,
-            notes: Notes::default(),
+            ..Concept::default()
         });
         self.concepts.len() as u32 - 1
     }
 
     /// Adds a relation node.
     pub fn add_relation(&mut self, kind: u32, args: &[u32]) {
-        self.relations.push(Relation { kind, args: args.into(), notes: Notes::default() });
+        self.relations.push(Relation { kind, args: args.into(), ..Relation::default() });
     }
 
     /// Keeps the concept nodes whose positions `keep` accepts, and the relation nodes among those.
@@ -197,6 +201,10 @@ pub struct KnowledgeBase {
 }
 
 impl KnowledgeBase {
+    /// The key in [`Self::notes`] for the version of the conventions that rdfhom made it by. A file
+    /// from elsewhere has none, and nor has one of the first version.
+    pub const VERSION: &str = "rdfhomVersion";
+
     /// Every graph, those of rules, constraints and queries included.
     pub fn graphs_mut(&mut self) -> impl Iterator<Item = &mut Graph> {
         let rules = self.rules.iter_mut().chain(&mut self.positive_constraints);

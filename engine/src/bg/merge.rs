@@ -90,6 +90,11 @@ impl KnowledgeBase {
         self.positive_constraints.extend(other.positive_constraints);
         self.queries.extend(other.queries);
         self.unique_names |= other.unique_names;
+        for (key, value) in other.notes.values() {
+            if self.notes.get(key).is_none() {
+                self.notes.set(key, value);
+            }
+        }
         let news = other.notes.parts().iter().filter(|part| !self.notes.parts().contains(part));
         news.cloned()
             .collect::<Vec<_>>()

@@ -29,6 +29,12 @@ impl Notes {
         self.parts().iter().filter(move |(other, _)| other == kind).map(|(_, notes)| notes)
     }
 
+    /// The same, to be changed.
+    pub fn parts_of_mut<'a>(&'a mut self, kind: &'a str) -> impl Iterator<Item = &'a mut Notes> {
+        let parts = self.0.iter_mut().flat_map(|content| &mut content.parts);
+        parts.filter(move |(other, _)| other == kind).map(|(_, notes)| notes)
+    }
+
     /// The value of `key`.
     pub fn get(&self, key: &str) -> Option<&str> {
         self.values().iter().find(|(other, _)| other == key).map(|(_, value)| value.as_str())

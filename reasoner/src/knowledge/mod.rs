@@ -1,5 +1,6 @@
 //! RDF and conceptual graphs side by side.
 
+mod claims;
 mod compare;
 mod projection;
 mod query;
@@ -40,6 +41,8 @@ struct Document {
     only_rules: bool,
     /// The name of its input, if that is kept for proofs.
     source: Option<String>,
+    /// Whether it came from DLGP, where rules say what a vocabulary would.
+    is_flat: bool,
 }
 
 impl From<Graph> for Knowledge {
@@ -56,15 +59,25 @@ impl Knowledge {
     }
 
     pub fn add(&mut self, base: KnowledgeBase, only_rules: bool) {
-        self.documents.push(Document { base, only_rules, source: None });
+        self.documents.push(Document { base, only_rules, source: None, is_flat: false });
     }
 
-    /// Names the input of the knowledge base that was added last.
-    pub fn name_last(&mut self, source: Option<String>) {
-        self.documents
-            .last_mut()
-            .into_iter()
-            .for_each(|document| document.source.clone_from(&source));
+    /// Names the input of the knowledge base that was added last, and says whether that was DLGP.
+    pub(crate) fn describe_last(&mut self, source: Option<String>, is_flat: bool) {
+        if let Some(document) = self.documents.last_mut() {
+            document.source = source;
+            document.is_flat = is_flat;
+        }
+    }
+
+    /// Makes one knowledge base of those from DLGP, with the vocabulary that their rules say.
+    pub(crate) fn find_vocabulary(&mut self, remarks: &mut Vec<Remark>) {
+        let flat = Vec::from_iter(self.documents.extract_if(.., |document| document.is_flat));
+        if !flat.is_empty() {
+            let mut base = merge(flat.into_iter().map(|document| document.base), &self.names);
+            rdfhom_translators::dlgp::find_vocabulary(&mut base, remarks);
+            self.add(base, false);
+        }
     }
 
     pub fn names(&self) -> &Names {
@@ -80,11 +93,12 @@ impl Knowledge {
     }
 
     /// As much of it as `syntax` can hold. A generalized triple of the RDF is left for the writer to refuse.
-    pub fn into_graph_for(self, syntax: Syntax, remarks: &mut Vec<Remark>) -> Graph {
+    /// With `owl`, each rule that has the shape of an OWL axiom becomes one.
+    pub fn into_graph_for(self, syntax: Syntax, owl: bool, remarks: &mut Vec<Remark>) -> Graph {
         let is_legal =
             |graph: &Graph| graph.rows().iter().all(|&triple| graph.terms().is_legal(triple));
         let drops_illegal = !self.documents.is_empty() && self.rdf.as_ref().is_none_or(is_legal);
-        let mut graph = self.into_graph(remarks);
+        let mut graph = self.merge_in_rdf(|_| Purpose::Conversion { owl }, remarks);
         if !syntax.has_graph_names() {
             graph = without_graph_names(graph, remarks);
         }
@@ -157,7 +171,7 @@ impl Knowledge {
 
     /// All of it as RDF. Rules that RDFS cannot say stay with the graph as rules.
     pub fn into_graph(self, remarks: &mut Vec<Remark>) -> Graph {
-        self.merge_in_rdf(|_| Purpose::Conversion, remarks)
+        self.merge_in_rdf(|_| Purpose::Conversion { owl: false }, remarks)
     }
 
     /// All of it as RDF with rules, so that under `regime` it means what it meant.

@@ -6,8 +6,8 @@ use std::mem::discriminant;
 use oxrdf::BlankNode;
 use rdfhom_engine::bg::{self, KnowledgeBase, Misfit};
 use rdfhom_engine::{Arg, Node, Pattern, Problem, Unknown, narrow};
-use rdfhom_rdf::{BlankScope, Dictionary, Graph};
-use rdfhom_translators::back::Purpose;
+use rdfhom_rdf::{BlankScope, Datatypes, Dictionary, Graph, Regime};
+use rdfhom_translators::back::{self, Purpose};
 use rdfhom_translators::conventions::{OWN, TOP_RELATION, spells_regime};
 use rdfhom_translators::{Remark, Translation, names};
 
@@ -17,7 +17,10 @@ use crate::model::endless_rule;
 use crate::{Clash, ClashKind, Consistency, Entailment, Match, Mismatch, Obstacle, Reasoner};
 
 impl Knowledge {
-    /// Whether this entails the facts of `conclusion`, whose own vocabulary and rules are never assumed.
+    /// Whether this entails `conclusion`, whose own vocabulary and rules are never assumed.
+    ///
+    /// One that was made from RDF claims all that the RDF did. Any other claims its facts, or if it
+    /// has none, its vocabulary and its rules.
     pub fn entails(
         self,
         mut conclusion: Knowledge,
@@ -31,7 +34,12 @@ impl Knowledge {
             }
             self.lend_universal_types(base);
         }
-        if by_projection(&[&self, &conclusion]) {
+        let is_projected = by_projection(&[&self, &conclusion]);
+        if conclusion.has_only_ontology() {
+            return self.entails_ontology(&conclusion, reasoner, remarks);
+        }
+        let has_schema = conclusion.bases().any(back::has_schema);
+        if is_projected && !has_schema {
             remarks
                 .extend(conclusion.bases().any(says_more_than_facts).then_some(Remark::FactsAlone));
             let verdict =
@@ -52,9 +60,21 @@ impl Knowledge {
                 verdict
             };
         }
+        // Projection gives the vocabulary its meaning under any regime, and so must this.
+        let mut reasoner = reasoner.clone();
+        if is_projected && !matches!(reasoner.regime(), Regime::Rdfs | Regime::OwlRl) {
+            let regime =
+                if reasoner.regime() == Regime::RhoDf { Regime::RhoDf } else { Regime::Rdfs };
+            reasoner = reasoner.with_regime(regime).with_datatypes(Datatypes::ALL);
+        }
+        let reasoner = &reasoner;
         // What came from RDF goes back whole, so its schema is compared too.
         let purpose = |base: &KnowledgeBase| {
-            if Translation::of(base).is_some() { Purpose::Conversion } else { Purpose::Question }
+            if Translation::of(base).is_some() {
+                Purpose::Conversion { owl: false }
+            } else {
+                Purpose::Question
+            }
         };
         let skips = conclusion
             .bases()

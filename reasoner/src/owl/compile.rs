@@ -8,10 +8,10 @@ use hashbrown::HashSet;
 use rdfhom_engine::materialization::Materialization;
 use rdfhom_engine::rules::Rule;
 use rdfhom_engine::{Arg, Node, NodeMap, Pattern, Var};
+use rdfhom_rdf::Dictionary;
 use rdfhom_rdf::owl::{self, AXIOM_FORMS, Consequence, ListForm, Meaning, SCHEMA_RULES, Scope};
 use rdfhom_rdf::rules::{AXIOMS, STAGES, TRIPLES};
 use rdfhom_rdf::vocab::{SUB_CLASS_OF, TYPE};
-use rdfhom_rdf::{Datatypes, Dictionary, LiteralText};
 
 use super::lists::{List, readings};
 use crate::origin::Origin;
@@ -114,9 +114,8 @@ impl Compiler {
                 form.triples.iter().map(|args| [0, 1, 2].map(|at| args[at].image(&images)));
             let rules = match AXIOM_FORMS[number as usize].1 {
                 Meaning::Rules(_) => &form.rules[..],
-                Meaning::Cardinality(_) => {
-                    cardinality(terms, images[1]).map_or(&[][..], |most| &form.rules[most..=most])
-                }
+                Meaning::Cardinality(_) => owl::cardinality(terms, images[1])
+                    .map_or(&[][..], |most| &form.rules[most..=most]),
                 Meaning::List(name, kind) => {
                     for List { members, triples: cells } in
                         readings(facts, images[1], &mut self.is_cell)
@@ -311,17 +310,6 @@ fn instantiate(rule: &Rule, images: &[Node]) -> Rule {
         head: bound(&rule.head),
         equalities: rule.equalities.iter().map(|pair| pair.map(bind)).collect(),
     }
-}
-
-/// The number that a literal spells, if that is 0 or 1.
-fn cardinality(terms: &Dictionary, node: Node) -> Option<usize> {
-    let value = Datatypes::ALL.value_key(terms.literal(node)?)?;
-    let spells = |number: &usize| {
-        let text = format!("\"{number}\"^^<{}integer>", rdfhom_rdf::vocab::XSD);
-        LiteralText::parse(&text).and_then(|literal| Datatypes::ALL.value_key(literal)).as_ref()
-            == Some(&value)
-    };
-    (0..2).find(spells)
 }
 
 fn clash_kind(clash: owl::Clash) -> ClashKind {

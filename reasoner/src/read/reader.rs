@@ -69,6 +69,7 @@ enum Prepared {
 #[derive(Debug)]
 enum Pending {
     Read(Box<KnowledgeBase>),
+    Dlgp(Box<KnowledgeBase>),
     /// It needs a vocabulary, which may still come.
     Draft(Box<Draft>),
 }
@@ -103,7 +104,7 @@ impl Reader {
     /// How many rules and constraints have been read. A file that waits for its vocabulary counts as one.
     pub fn rule_count(&self) -> usize {
         let of_document = |(document, ..): &(Pending, bool, String)| match document {
-            Pending::Read(base) => {
+            Pending::Read(base) | Pending::Dlgp(base) => {
                 base.rules.len() + base.negative_constraints.len() + base.positive_constraints.len()
             }
             Pending::Draft(_) => 1,
@@ -195,7 +196,7 @@ impl Reader {
                 );
                 let mut document = rdfhom_dlgp::read(input, base, &prefixes)?;
                 rdfhom_translators::dlgp::adopt(&mut document.knowledge, &document.prefixes);
-                Pending::Read(document.knowledge.into())
+                Pending::Dlgp(document.knowledge.into())
             }
             Format::CoGxml => match Draft::read(input)? {
                 draft if draft.has_vocabulary() => {
@@ -214,7 +215,7 @@ impl Reader {
     pub fn finish(mut self) -> Result<Knowledge, InputError> {
         if self.documents.iter().any(|(document, ..)| matches!(document, Pending::Draft(_))) {
             for (document, ..) in &self.documents {
-                if let Pending::Read(base) = document {
+                if let Pending::Read(base) | Pending::Dlgp(base) = document {
                     share(&mut self.shared, base);
                 }
             }
@@ -223,15 +224,16 @@ impl Reader {
         let mut knowledge = Knowledge::new(self.rdf.map(Loader::finish), names);
         knowledge.imported = self.imports.given;
         for (document, only_rules, name) in self.documents {
+            let is_flat = matches!(document, Pending::Dlgp(_));
             let base = match document {
-                Pending::Read(base) => *base,
+                Pending::Read(base) | Pending::Dlgp(base) => *base,
                 Pending::Draft(draft) if self.is_query => {
                     draft.finish_query(&self.shared.vocabulary)?
                 }
                 Pending::Draft(draft) => draft.finish(&self.shared.vocabulary)?,
             };
             knowledge.add(base, only_rules);
-            knowledge.name_last(self.options.keep_sources.then_some(name));
+            knowledge.describe_last(self.options.keep_sources.then_some(name), is_flat);
         }
         Ok(knowledge)
     }

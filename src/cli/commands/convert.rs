@@ -33,12 +33,18 @@ struct TranslationOptions {
     /// For nat: refuse input outside RDFS-, and list the triples
     #[arg(long)]
     strict: bool,
-    /// For nat: turn simple OWL axioms into rules and forbidden types
+    /// For nat: leave out the triples that do not fit, which otherwise stay as a graph of their own
+    #[arg(long, conflicts_with = "strict")]
+    no_remainder: bool,
+    /// For nat: turn simple OWL axioms into rules. To RDF: turn rules into OWL axioms
     #[arg(long)]
     owl: bool,
-    /// For t3: carry this regime's axioms and entailment patterns
+    /// For nat: owl-rl turns all its axioms into rules. For t3: carry this regime's axioms and rules
     #[arg(long)]
     regime: Option<Regime>,
+    /// As --regime owl-rl, and someValuesFrom as a superclass becomes a rule that invents a node
+    #[arg(long)]
+    existentials: bool,
     /// For t3: the datatypes to recognize
     #[arg(long, value_name = "LIST")]
     datatypes: Option<Datatypes>,
@@ -72,22 +78,37 @@ impl Convert {
         if given.signatures == Some(SignatureMode::Rules) {
             options.signatures = Signatures::Rules;
         }
-        (options.strict, options.owl, options.regime, options.datatypes) =
-            (given.strict, given.owl, given.regime, given.datatypes);
+        options.strict = given.strict;
+        options.no_remainder = given.no_remainder;
+        options.owl = given.owl;
+        options.existentials = given.existentials;
+        options.regime = given.regime.or(given.existentials.then_some(Regime::OwlRl));
+        options.datatypes = given.datatypes;
+        if given.existentials && options.regime != Some(Regime::OwlRl) {
+            bail!("--existentials belongs to --regime owl-rl");
+        }
 
-        let has_regime = given.regime.is_some_and(|regime| regime != Regime::Simple);
-        if matches!(self.format.resolve(session), Format::Rdf(_))
-            && *given != TranslationOptions::default()
-        {
-            session.console.warn("the output is RDF, so the options of a translation to conceptual graphs play no part");
-        } else if options.via != Translation::Natural && (given.strict || given.owl) {
-            bail!("--strict and --owl belong to --via nat");
-        } else if options.via != Translation::T3 && has_regime {
-            session.console.warn("only --via t3 carries a regime, so --regime plays no part");
+        let is_to_rdf = matches!(self.format.resolve(session), Format::Rdf(_));
+        let is_for_nat = given.strict || given.owl || given.no_remainder || given.existentials;
+        let is_rdf_regime =
+            given.regime.is_some_and(|regime| ![Regime::Simple, Regime::OwlRl].contains(&regime));
+        if !is_to_rdf && options.via != Translation::Natural && is_for_nat {
+            bail!("--strict, --owl, --existentials and --no-remainder belong to --via nat");
         }
         let knowledge = session.load_dataset(&self.files, &[])?.knowledge;
+        let finds_axioms = options.wants_owl() && knowledge.bases().next().is_some();
+        if is_to_rdf && !finds_axioms && *given != TranslationOptions::default() {
+            session.console.warn("the output is RDF, so the options of a translation to conceptual graphs play no part");
+        } else if options.via != Translation::T3 && is_rdf_regime {
+            session.console.warn("only --via t3 carries a regime, so --regime plays no part");
+        } else if options.via == Translation::Basic && options.wants_owl() {
+            session.console.warn("only --via nat carries owl-rl, so --regime plays no part");
+        }
         if knowledge.is_conceptual() && given.via.is_some() {
             session.console.warn("no input is RDF, so --via plays no part");
+        }
+        if knowledge.is_conceptual() && given.no_remainder {
+            session.console.warn("no input is RDF, so --no-remainder plays no part");
         }
         session.deliver_with(knowledge, &self.format, &options, false)
     }

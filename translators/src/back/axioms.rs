@@ -1,34 +1,10 @@
-//! The BG rules that say no more than an RDFS or OWL axiom.
+//! The BG rules that say no more than an RDFS axiom.
 
 use rdfhom_engine::Node;
 use rdfhom_engine::bg::{Graph, Numbering, Rule};
-use rdfhom_rdf::Dictionary;
-use rdfhom_rdf::vocab::{DOMAIN, OWL, RANGE, SUB_CLASS_OF, SUB_PROPERTY_OF, TYPE};
+use rdfhom_rdf::vocab::{DOMAIN, RANGE, SUB_CLASS_OF, SUB_PROPERTY_OF};
 
 use crate::Translation;
-use crate::conventions::AXIOM;
-
-/// The OWL triple for which T_nat made the rule. Its converse has none.
-pub(super) fn as_owl(
-    rule: &Rule,
-    numbering: &Numbering,
-    terms: &mut Dictionary,
-) -> Option<Vec<[Node; 3]>> {
-    let name =
-        rule.notes.get(AXIOM).filter(|name| name.bytes().all(|byte| byte.is_ascii_alphabetic()))?;
-    let principal = |graph: &Graph| match graph.relations.first() {
-        Some(relation) => Some(numbering.relation_types[relation.kind as usize]),
-        None => Some(numbering.concept_types[*graph.concepts.first()?.types.first()? as usize]),
-    };
-    let (a, b) = (principal(&rule.hypothesis)?, principal(&rule.conclusion)?);
-    Some(match name {
-        "" => Vec::new(),
-        "SymmetricProperty" | "TransitiveProperty" => {
-            vec![[a, TYPE, terms.intern_iri(&[OWL, name].concat())]]
-        }
-        _ => vec![[a, terms.intern_iri(&[OWL, name].concat()), b]],
-    })
-}
 
 /// The RDFS triples that say just what the rule says, if some do.
 pub(super) fn as_rdfs(rule: &Rule, numbering: &Numbering) -> Option<Vec<[Node; 3]>> {

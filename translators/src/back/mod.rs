@@ -1,7 +1,9 @@
 //! From conceptual graphs to RDF. One function undoes all three translations, and takes other files too.
 
 mod axioms;
+mod owl;
 
+use hashbrown::{HashMap, HashSet};
 use oxrdf::Literal;
 use rdfhom_engine::bg::{self, KnowledgeBase, Numbering, Type};
 use rdfhom_engine::rules::Rule;
@@ -10,15 +12,19 @@ use rdfhom_rdf::rules::{Rules, TRIPLES};
 use rdfhom_rdf::vocab::*;
 use rdfhom_rdf::{BlankScope, Dictionary, Graph, Kind};
 
-use crate::conventions::{AXIOM, IMPLICIT, spells_regime};
+use crate::conventions::{AXIOM, IMPLICIT, IMPLIED, OWL_DECLARATIONS, REFLEXIVE, spells_regime};
+use crate::owl::skolem::deskolemize;
 use crate::rules::{rule_to_rdf, triple};
-use crate::{Names, Remark, Translation, arity, names, prefixes_of};
+use crate::{Names, Remark, Translation, arity, labels, names, prefixes_of};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 /// What the RDF is wanted for.
 pub enum Purpose {
     /// To be written out: each thing is said once, in RDFS where that can say it.
-    Conversion,
+    Conversion {
+        /// Whether each rule becomes OWL if it can, and not just those that came from OWL.
+        owl: bool,
+    },
     /// To be reasoned from. Unless the regime `reads_schema`, orders and signatures are also rules.
     Premise {
         /// Whether the regime gives subclasses, subproperties, domains and ranges their meaning.
@@ -32,11 +38,51 @@ pub enum Purpose {
 
 /// The knowledge base as triples, with the rules that those cannot say.
 pub fn to_rdf(
-    mut knowledge: KnowledgeBase,
+    knowledge: KnowledgeBase,
     names: &Names,
     purpose: Purpose,
     remarks: &mut Vec<Remark>,
 ) -> Graph {
+    let is_conversion = matches!(purpose, Purpose::Conversion { .. });
+    if is_conversion {
+        let queries = knowledge.queries.iter();
+        remarks.extend(
+            queries.map(|query| Remark::LeftOut(format!("the query {}", query.graph.name))),
+        );
+    }
+    let prefixes = prefixes_of(&knowledge);
+    let (mut terms, mut triples, mut rules) = parts(knowledge, names, purpose);
+    if is_conversion {
+        // A rule cannot share a blank node with the triples.
+        let all = rules
+            .rules
+            .iter()
+            .chain(&rules.negative_constraints)
+            .chain(&rules.positive_constraints);
+        let atoms = all.flat_map(|rule| rule.body.atoms().chain(rule.head.atoms()));
+        let kept: HashSet<Node> =
+            atoms.flat_map(|atom| atom.args).filter_map(|arg| arg.node()).collect();
+        deskolemize(&mut terms, &mut triples, &kept);
+    }
+    if !rules.is_empty() {
+        rules.terms = terms.clone();
+    }
+    let mut graph = Graph::from_parts(terms, Table::from_rows(triples), prefixes);
+    graph.add_rules(&rules);
+    graph
+}
+
+/// The triples that a conversion gives for the vocabulary and the rules, with every name as it is.
+pub(crate) fn ontology(knowledge: KnowledgeBase, names: &Names) -> Graph {
+    let (terms, triples, _) = parts(knowledge, names, Purpose::Conversion { owl: false });
+    Graph::from_parts(terms, Table::from_rows(triples), Default::default())
+}
+
+fn parts(
+    mut knowledge: KnowledgeBase,
+    names: &Names,
+    purpose: Purpose,
+) -> (Dictionary, Vec<[Node; 3]>, Rules) {
     let names = &names.within(&knowledge.notes);
     arity::binarize(&mut knowledge, names);
     let mut terms = Dictionary::default();
@@ -44,36 +90,48 @@ pub fn to_rdf(
     let mut back = Back { terms, numbering, purpose, triples: Vec::new(), rules: Rules::default() };
     if purpose != Purpose::Question {
         back.vocabulary();
+        back.implied_signatures();
         back.rules(&knowledge);
     }
     back.facts(&knowledge.facts);
-    if purpose == Purpose::Conversion {
-        remarks.extend(
-            knowledge
-                .queries
-                .iter()
-                .map(|query| Remark::LeftOut(format!("the query {}", query.graph.name))),
-        );
-    }
+    (back.terms, back.triples, back.rules)
+}
 
-    let Back { terms, triples, mut rules, .. } = back;
-    if !rules.is_empty() {
-        rules.terms = terms.clone();
+/// Whether T_nat made the knowledge base, from RDF that had more than facts about individuals.
+pub fn has_schema(knowledge: &KnowledgeBase) -> bool {
+    if Translation::of(knowledge) != Some(Translation::Natural) {
+        return false;
     }
-    let mut graph = Graph::from_parts(terms, Table::from_rows(triples), prefixes_of(&knowledge));
-    graph.add_rules(&rules);
-    graph
+    let is_ours = |graph| Translation::of_graph(graph).is_some();
+    let has_triples = || {
+        let vocabulary = knowledge.vocabulary.clone();
+        !ontology(KnowledgeBase { vocabulary, ..KnowledgeBase::default() }, &Names::default())
+            .is_empty()
+    };
+    knowledge
+        .rules
+        .iter()
+        .map(|rule| &rule.hypothesis)
+        .chain(&knowledge.negative_constraints)
+        .any(is_ours)
+        || (!knowledge.vocabulary.is_borrowed && has_triples())
 }
 
 /// Prepares the rules of T_nat for a format with no notes, in which a rule means only what it says.
 /// One that then says nothing is dropped, so that its axiom goes to the remainder.
 pub(crate) fn keep_plain_rules(knowledge: &mut KnowledgeBase) {
+    for graph in &mut knowledge.negative_constraints {
+        graph.notes = Default::default();
+    }
     let numbering = Numbering::new(&knowledge.vocabulary, |_| 0);
     knowledge.rules.retain_mut(|rule| {
         let is_owl = std::mem::take(&mut rule.notes).get(AXIOM).is_some();
         rule.hypothesis.notes = Default::default();
         is_owl || axioms::as_rdfs(rule, &numbering).is_some()
     });
+    for kind in &mut knowledge.vocabulary.relation_types {
+        kind.notes = bg::Notes::default().with(IMPLICIT, "true");
+    }
 }
 
 struct Back<'a> {
@@ -140,24 +198,51 @@ impl Back<'_> {
         }
     }
 
+    /// The domains and ranges that only a note names, as long as the signature still implies them.
+    fn implied_signatures(&mut self) {
+        let vocabulary = self.numbering.vocabulary;
+        let mut classes: HashMap<&str, u32> = HashMap::new();
+        for (at, kind) in vocabulary.relation_types.iter().enumerate() {
+            for ((key, side), demanded) in
+                IMPLIED.into_iter().zip([DOMAIN, RANGE]).zip(&kind.signature)
+            {
+                for name in kind.notes.get(key).unwrap_or_default().split_ascii_whitespace() {
+                    if classes.is_empty() {
+                        classes.extend(
+                            vocabulary.concept_types.iter().map(|kind| &*kind.name).zip(0..),
+                        );
+                    }
+                    if let Some(&class) = classes.get(name)
+                        && vocabulary.specializes(demanded, &[class])
+                    {
+                        let class = self.numbering.concept_types[class as usize];
+                        self.triples.push([self.numbering.relation_types[at], side, class]);
+                    }
+                }
+            }
+        }
+    }
+
     fn declare(&mut self, kind: &Type, node: Node, sort: Node) {
         if kind.notes.get(IMPLICIT).is_none() && !matches!(node, RESOURCE | PROPERTY) {
             self.triples.push([node, TYPE, sort]);
         }
-        let mut say = |property, text: Option<&str>, language: &str| {
-            let Some(text) = text.filter(|text| !text.is_empty()) else { return };
+        if kind.notes.get(REFLEXIVE).is_some() {
+            self.triples.push([
+                node,
+                if sort == CLASS { SUB_CLASS_OF } else { SUB_PROPERTY_OF },
+                node,
+            ]);
+        }
+        let words = kind.notes.get(OWL_DECLARATIONS).unwrap_or_default().split_ascii_whitespace();
+        for word in words.filter(|word| word.bytes().all(|byte| byte.is_ascii_alphabetic())) {
+            self.triples.push([node, TYPE, self.terms.intern_iri(&[OWL, word].concat())]);
+        }
+        for (slot, text, language) in labels::stated_texts(kind) {
             let literal = Literal::new_language_tagged_literal(text, language.replace('_', "-"))
                 .unwrap_or_else(|_| text.into());
-            self.triples.push([node, property, self.terms.intern(literal.as_ref().into())]);
-        };
-        for translation in kind.notes.parts_of("translation") {
-            let language = translation.get("lang").unwrap_or_default();
-            say(LABEL, translation.get("label"), language);
-            say(COMMENT, translation.get("descr"), language);
-        }
-        // A label that only repeats the name says nothing.
-        if kind.notes.parts_of("translation").next().is_none() {
-            say(LABEL, kind.notes.get("label").filter(|label| !kind.name.ends_with(label)), "");
+            let literal = self.terms.intern(literal.as_ref().into());
+            self.triples.push([node, [LABEL, COMMENT][slot], literal]);
         }
     }
 
@@ -172,7 +257,10 @@ impl Back<'_> {
         if let [a, b] = *classes {
             self.triples.push([a, self.terms.intern_iri(&[OWL, "disjointWith"].concat()), b]);
         }
-        if classes.len() != 2 || self.purpose != Purpose::Conversion {
+        let is_nothing =
+            |class| self.terms.iri(class).and_then(|iri| iri.strip_prefix(OWL)) == Some("Nothing");
+        let is_said = classes.len() == 2 || matches!(*classes, [only] if is_nothing(only));
+        if !is_said || !matches!(self.purpose, Purpose::Conversion { .. }) {
             let names: Vec<&str> = classes.iter().map(|&class| self.terms.text(class)).collect();
             let mut constraint =
                 Rule { name: format!("never {}", names.join(" and ")), ..Rule::default() };
@@ -184,8 +272,12 @@ impl Back<'_> {
     }
 
     fn rules(&mut self, knowledge: &KnowledgeBase) {
-        for rule in knowledge.rules.iter().filter(|rule| !spells_regime(&rule.hypothesis)) {
-            let owl = axioms::as_owl(rule, &self.numbering, &mut self.terms);
+        let wants_owl = self.purpose == Purpose::Conversion { owl: true };
+        let axioms = owl::axioms(knowledge, wants_owl, &self.numbering, &mut self.terms);
+        for (rule, owl) in knowledge.rules.iter().zip(axioms.rules) {
+            if spells_regime(&rule.hypothesis) {
+                continue;
+            }
             let is_rdfs = owl.is_none();
             let triples = owl.or_else(|| axioms::as_rdfs(rule, &self.numbering));
             let is_kind = |&[class, ..]: &[Node; 3]| {
@@ -204,7 +296,14 @@ impl Back<'_> {
             }
             self.triples.extend(triples.into_iter().flatten().filter(|_| as_triples));
         }
-        for graph in knowledge.negative_constraints.iter().filter(|graph| !spells_regime(graph)) {
+        for (graph, owl) in knowledge.negative_constraints.iter().zip(axioms.constraints) {
+            let is_said = owl.is_some() && matches!(self.purpose, Purpose::Conversion { .. });
+            if !matches!(self.purpose, Purpose::Premise { only_rules: true, .. }) {
+                self.triples.extend(owl.into_iter().flatten());
+            }
+            if is_said || spells_regime(graph) {
+                continue;
+            }
             let constraint = Rule {
                 name: graph.name.clone(),
                 body: self.numbering.pattern(graph).0,
@@ -266,9 +365,15 @@ impl Back<'_> {
                 classes.filter_map(|class| triple(&self.terms, class, &[node], |node| node)),
             );
         }
+        let mut nodes = Vec::new();
+        let is_natural = Translation::of_graph(graph) == Some(Translation::Natural);
         for relation in &graph.relations {
-            let nodes: Vec<Node> =
-                relation.args.iter().map(|&node| args[node as usize].image(&[])).collect();
+            // Saturation relates by the top relation type, which stands for no property.
+            if is_natural && self.numbering.relation_types[relation.kind as usize] == PROPERTY {
+                continue;
+            }
+            nodes.clear();
+            nodes.extend(relation.args.iter().map(|&node| args[node as usize].image(&[])));
             self.triples.extend(triple(
                 &self.terms,
                 self.numbering.relation_types[relation.kind as usize],

@@ -1,10 +1,15 @@
 //! What a knowledge base needs on its way from DLGP, and on its way there.
 
+mod vocabulary;
+
 use hashbrown::HashMap;
 use rdfhom_engine::bg::{Graph, KnowledgeBase};
 use rdfhom_rdf::Prefixes;
 
-use crate::conventions::{IMPLICIT, OWN, REGIME_SET, RESOURCE, TOP_RELATION, spells_regime};
+pub use self::vocabulary::find_vocabulary;
+use crate::conventions::{
+    IMPLICIT, OWN, REGIME_SET, RESOURCE, TOP_RELATION, mark_version, spells_regime,
+};
 use crate::{Names, Remark, Translation, set_prefixes};
 
 /// Completes what was read from DLGP, which declares no class and no property.
@@ -21,6 +26,7 @@ pub fn adopt(knowledge: &mut KnowledgeBase, prefixes: &[(String, String)]) {
     let mut declared = Prefixes::default();
     prefixes.iter().for_each(|(name, namespace)| declared.insert(name, namespace));
     set_prefixes(knowledge, &declared);
+    mark_version(knowledge);
 }
 
 /// Leaves what DLGP can hold, and names the rest in `remarks`.
