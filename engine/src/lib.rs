@@ -16,6 +16,7 @@ mod isomorphism;
 pub mod materialization;
 mod pattern;
 mod persistent;
+pub mod rewriting;
 pub mod rules;
 mod search;
 mod solver;

@@ -13,6 +13,15 @@ pub enum Unknown {
     /// The allowance for rules that invent nodes. The rule of this name kept firing.
     #[error("the rule {0} kept inventing nodes, and was stopped")]
     EndlessRule(String),
+    /// The limit on rewriting a question.
+    #[error("rewriting the question did not come to an end, and was stopped")]
+    EndlessRewriting,
+    /// The allowance, by the rule of this name, which kept computing new values.
+    #[error("the rule {0} kept computing new values, and was stopped")]
+    EndlessFunction(String),
+    /// No budget would do, for the rules have no meaning, as with a cycle through negation.
+    #[error("{0}")]
+    InvalidRules(String),
     /// The call's [`CancellationToken`](crate::CancellationToken) was cancelled.
     #[error("the call was cancelled")]
     Cancelled,

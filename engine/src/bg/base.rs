@@ -4,6 +4,7 @@ use super::logic::{SAME, facts};
 use super::saturation::Saturation;
 use super::{Graph, KnowledgeBase, Numbering};
 use crate::materialization::{Allowance, Host, Layer, Layout, Materialization, Stop};
+use crate::rewriting::{Plan, Query, Theory};
 use crate::rules::{Flow, Key, Rule};
 use crate::{Arg, Atom, Budget, Node, NodeMap, Pattern, Spent, Table, Var};
 
@@ -124,9 +125,37 @@ impl Base {
             return None;
         }
         // Equality never merges types, so it cannot undo the guarantee.
-        let rules = [&self.rules[..], &self.typing].concat();
-        let flow = Flow::new(&rules, |atom| key(atom).unwrap_or_default());
+        let flow = Flow::new(&self.all_rules(), |atom| key(atom).unwrap_or_default());
         flow.recursive_invention().map(|rule| self.rules[rule].name.as_str())
+    }
+
+    /// The rules, and then those that the vocabulary stands for.
+    pub fn all_rules(&self) -> Vec<Rule> {
+        [&self.rules[..], &self.typing].concat()
+    }
+
+    /// Shows `read` the rules, the constraints and `questions`, unless the facts make two names one.
+    pub fn with_theory<T>(&self, questions: &[Query], read: impl FnOnce(Theory) -> T) -> Option<T> {
+        let constraints = Vec::from_iter(self.constraints.iter().map(|rule| rule.body.clone()));
+        let theory = |rules| read(Theory { rules, constraints: &constraints, questions, key });
+        self.equalities.is_empty().then(|| self.all_rules()).as_deref().map(theory)
+    }
+
+    /// Keeps the rules that `plan` chases, and takes its constraints. Returns for each of those the
+    /// number of the one that it stands for.
+    pub fn follow(&mut self, plan: &Plan) -> Vec<usize> {
+        let mut is_chased = plan.is_chased.iter();
+        self.rules.retain(|_| is_chased.next() == Some(&true));
+        self.typing.retain(|_| is_chased.next() == Some(&true));
+        self.constraints.clear();
+        let mut origins = Vec::new();
+        for (number, rewriting) in plan.constraints.iter().enumerate() {
+            for query in &rewriting.queries {
+                self.add_constraint(query.pattern.clone());
+                origins.push(number);
+            }
+        }
+        origins
     }
 
     /// Applies the rules until nothing changes, or the allowance is used up.

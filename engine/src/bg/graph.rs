@@ -170,6 +170,17 @@ pub struct Rule {
     pub notes: Notes,
 }
 
+/// A rule or a negative constraint that applies only where some things differ, or are not known.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct ConditionalRule {
+    /// The rule. A constraint has an empty conclusion.
+    pub rule: Rule,
+    /// Pairs of hypothesis nodes that must stand for different things.
+    pub different: Vec<[u32; 2]>,
+    /// Graphs that must not project, each with the couples that tie it to the hypothesis.
+    pub absent: Vec<(Graph, Vec<[u32; 2]>)>,
+}
+
 /// A graph to be projected, and the concept nodes whose images are the answer.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Query {
@@ -192,6 +203,8 @@ pub struct KnowledgeBase {
     pub negative_constraints: Vec<Graph>,
     /// Rules that the facts must already satisfy.
     pub positive_constraints: Vec<Rule>,
+    /// Rules and constraints with negation or inequality, which projection alone cannot apply.
+    pub conditional_rules: Vec<ConditionalRule>,
     /// The queries.
     pub queries: Vec<Query>,
     /// Whether different individuals are different things.
@@ -205,11 +218,23 @@ impl KnowledgeBase {
     /// from elsewhere has none, and nor has one of the first version.
     pub const VERSION: &str = "rdfhomVersion";
 
+    /// How many rules and constraints there are.
+    pub fn rule_count(&self) -> usize {
+        let constraints = self.negative_constraints.len() + self.positive_constraints.len();
+        self.rules.len() + self.conditional_rules.len() + constraints
+    }
+
     /// Every graph, those of rules, constraints and queries included.
     pub fn graphs_mut(&mut self) -> impl Iterator<Item = &mut Graph> {
         let rules = self.rules.iter_mut().chain(&mut self.positive_constraints);
         (self.facts.iter_mut().chain(&mut self.negative_constraints))
             .chain(rules.flat_map(|rule| [&mut rule.hypothesis, &mut rule.conclusion]))
+            .chain(self.conditional_rules.iter_mut().flat_map(
+                |ConditionalRule { rule, absent, .. }| {
+                    let absent = absent.iter_mut().map(|(graph, _)| graph);
+                    [&mut rule.hypothesis, &mut rule.conclusion].into_iter().chain(absent)
+                },
+            ))
             .chain(self.queries.iter_mut().map(|query| &mut query.graph))
     }
 }

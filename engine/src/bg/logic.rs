@@ -3,7 +3,7 @@
 //! All types of one arity share a relation whose first column is the type, and concept types count as
 //! unary.
 
-use super::{Graph, Rule, Vocabulary};
+use super::{ConditionalRule, Graph, Rule, Vocabulary};
 use crate::{Arg, Node, Pattern, rules};
 
 /// The relation that pairs each node with itself. It says that a node exists, or that two are one.
@@ -107,6 +107,22 @@ impl<'a> Numbering<'a> {
             self.args(&rule.conclusion, &given, |_| Arg::Var(head.add_variable()));
         self.push_atoms(&rule.conclusion, &args, body.variables(), &mut head);
         rules::Rule { name: rule.hypothesis.name.clone(), body, head, equalities }
+    }
+
+    /// The rule over patterns, the terms that must differ, and the patterns that must not match.
+    /// Those share the variables of the body.
+    pub fn conditional_rule(
+        &self,
+        conditional: &ConditionalRule,
+    ) -> (rules::Rule, Vec<[Arg; 2]>, Vec<Pattern>) {
+        let ConditionalRule { rule, different, absent } = conditional;
+        let (_, args) = self.pattern(&rule.hypothesis);
+        let pattern = |(graph, couples): &(Graph, Vec<[u32; 2]>)| {
+            self.rule(&Rule { conclusion: graph.clone(), couples: couples.clone(), ..rule.clone() })
+                .head
+        };
+        let different = different.iter().map(|pair| pair.map(|node| args[node as usize]));
+        (self.rule(rule), different.collect(), absent.iter().map(pattern).collect())
     }
 
     /// Adds the atoms, and says of each variable from `first` on that stands in none that it exists.

@@ -88,6 +88,7 @@ impl KnowledgeBase {
         self.rules.extend(other.rules);
         self.negative_constraints.extend(other.negative_constraints);
         self.positive_constraints.extend(other.positive_constraints);
+        self.conditional_rules.extend(other.conditional_rules);
         self.queries.extend(other.queries);
         self.unique_names |= other.unique_names;
         for (key, value) in other.notes.values() {

@@ -13,7 +13,7 @@ mod validity;
 mod vocabulary;
 
 pub use self::base::Base;
-pub use self::graph::{Concept, Graph, KnowledgeBase, Query, Relation, Rule};
+pub use self::graph::{Concept, ConditionalRule, Graph, KnowledgeBase, Query, Relation, Rule};
 pub use self::logic::{Numbering, SAME, facts};
 pub use self::merge::Renumbering;
 pub use self::notes::Notes;

@@ -91,6 +91,15 @@ impl Materialization {
         target
     }
 
+    /// The rules as they are applied now, but for those of modules. An equality is an atom of the
+    /// relation that [`Materialization::equality`] names.
+    pub fn rules(&self) -> impl Iterator<Item = &Rule> {
+        let versions = self.program.versions.iter().zip(&self.program.is_retired);
+        let live =
+            versions.filter(|(version, is_retired)| !**is_retired && version.module.is_none());
+        live.map(|(version, _)| &version.rule)
+    }
+
     /// The nodes that were found to be one.
     pub fn equalities(&self) -> &Equalities {
         &self.equalities
