@@ -11,6 +11,7 @@ pub use oxrdf;
 pub use rdfhom_bounds::map;
 pub use rdfhom_draw::{DrawError, DrawOptions, Picture, PictureFormat};
 pub use rdfhom_engine::materialization::Allowance;
+pub use rdfhom_engine::rewriting::Strategy;
 pub use rdfhom_engine::{Budget, CancellationToken, Unknown};
 pub use rdfhom_exchange as exchange;
 pub use rdfhom_input::{Encoding, Input, InputError, Position};

@@ -11,6 +11,7 @@ mod exchange;
 mod harness;
 mod owl;
 mod queries;
+mod rewriting;
 mod rules;
 mod scaling;
 mod search;
@@ -30,6 +31,8 @@ const GROUPS: &[(&str, Group)] = &[
     ("queries", queries::against_oxigraph),
     ("algebra", queries::beyond_patterns),
     ("rules", rules::against_nemo),
+    ("conditions", rules::with_conditions),
+    ("rewriting", rewriting::against_loading),
     ("chase", chase::against_nemo),
     ("scaling", scaling::against_twins),
     ("owl", owl::against_sparq),

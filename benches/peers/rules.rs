@@ -4,7 +4,7 @@ use std::fs;
 use std::io;
 
 use crate::harness::{Bench, rdfhom, script};
-use crate::university::{self, RDFS};
+use crate::university::{self, NAMESPACE, RDFS};
 
 /// Rules whose bodies and heads are triples. Words without a question mark are names in RDFS.
 type Rules<'a> = &'a [(&'a [&'a str], &'a str)];
@@ -36,6 +36,40 @@ pub(crate) fn against_nemo(bench: &Bench) -> io::Result<()> {
     )?;
     rules_race(bench, "paths in a chain of 3,000, step by step", "chain.nt", linear)?;
     rules_race(bench, "the same by `p(x,z) :- p(x,y), p(y,z)`", "chain.nt", doubling)
+}
+
+/// What a rule is about, the rule in SPARQL, and the same for Nemo.
+const CONDITIONAL: [[&str; 3]; 2] = [
+    [
+        "a filter",
+        "CONSTRUCT { ?x :peer ?y } WHERE { ?x :supervisor ?p . ?y :supervisor ?p FILTER(?x != ?y) }",
+        "out(?x, ?y) :- t(?x, u:supervisor, ?p), t(?y, u:supervisor, ?p), ?x != ?y .",
+    ],
+    [
+        "a negation",
+        "CONSTRUCT { ?x :attendsAlone ?m } WHERE { ?x :attends ?m FILTER NOT EXISTS { ?x :supervisor ?p } }",
+        "helped(?x) :- t(?x, u:supervisor, ?p) .\nout(?x, ?m) :- t(?x, u:attends, ?m), ~helped(?x) .",
+    ],
+];
+
+pub(crate) fn with_conditions(bench: &Bench) -> io::Result<()> {
+    let data = university::generate(bench, 10)?;
+    for [kind, sparql, nemo] in CONDITIONAL {
+        fs::write(bench.path("rules.rq"), format!("PREFIX : <{NAMESPACE}>\n{sparql}"))?;
+        let import = format!("@import t :- ntriples {{ resource = \"{data}\" }} .");
+        fs::write(
+            bench.path("rules.rls"),
+            format!("@prefix u: <{NAMESPACE}> .\n{import}\n@output out .\n{nemo}\n"),
+        )?;
+        let ours =
+            format!("saturate {data} --regime simple --rules rules.rq --inferred-only --threads 1");
+        let (size, ours) = (bench.count_lines(rdfhom(&ours))?, bench.time(rdfhom(&ours))?);
+        let theirs =
+            script("nemo_rules.py", "rules.rls").map(|nemo| bench.time(nemo)).transpose()?;
+        let work = format!("a rule with {kind} on 1.3 million triples: {size} new triples");
+        bench.row(&work, &ours, "Nemo, writing nothing", theirs.map(|run| run.seconds))?;
+    }
+    Ok(())
 }
 
 fn rules_race(bench: &Bench, work: &str, data: &str, rules: Rules) -> io::Result<()> {

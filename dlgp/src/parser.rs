@@ -155,9 +155,22 @@ impl<'a> Parser<'a> {
         self.scanner.rest();
         let at = self.scanner.at;
         let first = self.term()?;
-        if self.scanner.eat("=") {
+        let is_standard = self.dialect == Dialect::Standard;
+        // `not(X)` and `not = X` use the word as a name.
+        if is_standard
+            && self.scanner.text_from(at).trim_end() == "not"
+            && !self.scanner.rest().starts_with(['(', '=', '!'])
+        {
+            if self.scanner.rest().split_whitespace().next() == Some("not") {
+                return Err(self.error(at, "an atom can be negated only once"));
+            }
+            let atom = self.atom()?;
+            return Ok(Atom { is_negated: !atom.is_negated, at, ..atom });
+        }
+        let is_negated = is_standard && self.scanner.eat("!=");
+        if is_negated || self.scanner.eat("=") {
             let arguments = [first, self.term()?].map(|term| Argument { column: None, term, at });
-            return Ok(Atom { predicate: None, arguments: arguments.into(), at });
+            return Ok(Atom { predicate: None, arguments: arguments.into(), is_negated, at });
         }
         let predicate = match (first, self.dialect) {
             (Term::Name(name), _) => name,
@@ -175,7 +188,7 @@ impl<'a> Parser<'a> {
         if arguments.is_empty() && self.dialect == Dialect::Standard {
             return Err(self.error(at, "an atom needs at least one term"));
         }
-        Ok(Atom { predicate: Some(predicate), arguments, at })
+        Ok(Atom { predicate: Some(predicate), arguments, is_negated, at })
     }
 
     fn arguments(&mut self) -> Result<Vec<Argument>, InputError> {

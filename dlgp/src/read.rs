@@ -5,11 +5,13 @@ use std::hash::BuildHasher;
 
 use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
 use rdfhom_engine::NodeMap;
-use rdfhom_engine::bg::{Conjunction, Graph, Individual, KnowledgeBase, Query, Rule, Type};
+use rdfhom_engine::bg::{
+    ConditionalRule, Conjunction, Graph, Individual, KnowledgeBase, Query, Rule, Type,
+};
 use rdfhom_input::{Input, InputError};
 use smallvec::SmallVec;
 
-use crate::{Atom, Dialect, Item, Parser, Statement, StatementKind, Term};
+use crate::{Argument, Atom, Dialect, Item, Parser, Statement, StatementKind, Term};
 
 /// What a DLGP file says.
 #[derive(Debug)]
@@ -85,6 +87,16 @@ impl Builder {
         input: &str,
         Statement { label, kind, body, line }: Statement,
     ) -> Result<(), (usize, String)> {
+        let head = if let StatementKind::Rule(head) = &kind { &head[..] } else { &[] };
+        let may_negate = matches!(kind, StatementKind::Rule(_) | StatementKind::Constraint);
+        if let Some(atom) =
+            head.iter().chain(body.iter().filter(|_| !may_negate)).find(|atom| atom.is_negated)
+        {
+            return Err((
+                atom.at,
+                "\"not\" and \"!=\" can stand only in the body of a rule or a constraint".into(),
+            ));
+        }
         let is_ground = || {
             body.iter()
                 .flat_map(|atom| &atom.arguments)
@@ -101,26 +113,23 @@ impl Builder {
         scope.graph.name =
             label.filter(|label| !label.is_empty()).unwrap_or_else(|| format!("{input}:{line}"));
         self.add(&mut scope, &body);
+        if body.iter().any(|atom| atom.is_negated) {
+            return self.conditional_rule(scope, &body, head);
+        }
         match kind {
             StatementKind::Fact => self.knowledge.facts.push(scope.graph),
             StatementKind::Constraint => self.knowledge.negative_constraints.push(scope.graph),
             StatementKind::Rule(head) => {
-                let mut conclusion = Scope { suffix: "'", ..Scope::default() };
-                self.add(&mut conclusion, &head);
-                let variables = conclusion.variables.iter();
-                let mut couples: Vec<_> = variables
-                    .filter_map(|(name, &to)| Some([*scope.variables.get(name)?, to]))
-                    .collect();
-                couples.sort_unstable();
+                let (conclusion, couples) = self.coupled(&scope, &head);
                 self.knowledge.rules.push(Rule {
                     hypothesis: scope.graph,
-                    conclusion: conclusion.graph,
+                    conclusion,
                     couples,
                     ..Rule::default()
                 });
             }
             StatementKind::Query(terms) => {
-                let node = |argument: &crate::Argument| match &argument.term {
+                let node = |argument: &Argument| match &argument.term {
                     Term::Variable(name) if !scope.variables.contains_key(name) => Err((
                         argument.at,
                         format!("the answer variable {name} is not in the query's body"),
@@ -134,8 +143,58 @@ impl Builder {
         Ok(())
     }
 
+    /// The graph of `atoms`, and the couples of the variables that it shares with `scope`.
+    fn coupled(&mut self, scope: &Scope, atoms: &[Atom]) -> (Graph, Vec<[u32; 2]>) {
+        let mut other = Scope { suffix: "'", ..Scope::default() };
+        self.add(&mut other, atoms);
+        let variables = other.variables.iter();
+        let mut couples: Vec<_> =
+            variables.filter_map(|(name, &to)| Some([*scope.variables.get(name)?, to])).collect();
+        couples.sort_unstable();
+        (other.graph, couples)
+    }
+
+    /// `scope` has the atoms of `body` that are not negated.
+    fn conditional_rule(
+        &mut self,
+        mut scope: Scope,
+        body: &[Atom],
+        head: &[Atom],
+    ) -> Result<(), (usize, String)> {
+        let mut conditional = ConditionalRule::default();
+        for atom in body.iter().filter(|atom| atom.is_negated) {
+            for Argument { term, at, .. } in &atom.arguments {
+                if let Term::Variable(name) = term
+                    && !scope.variables.contains_key(name)
+                {
+                    let rule = &scope.graph.name;
+                    return Err((
+                        *at,
+                        format!(
+                            "in the rule {rule}, the variable {name} is unsafe: no positive atom of the body has it"
+                        ),
+                    ));
+                }
+            }
+            if atom.predicate.is_some() {
+                conditional
+                    .absent
+                    .push(self.coupled(&scope, &[Atom { is_negated: false, ..atom.clone() }]));
+            } else {
+                conditional
+                    .different
+                    .push([0, 1].map(|side| self.node(&mut scope, &atom.arguments[side].term)));
+            }
+        }
+        let (conclusion, couples) = self.coupled(&scope, head);
+        conditional.rule = Rule { hypothesis: scope.graph, conclusion, couples, ..Rule::default() };
+        self.knowledge.conditional_rules.push(conditional);
+        Ok(())
+    }
+
+    /// Adds the atoms that are not negated.
     fn add(&mut self, scope: &mut Scope, atoms: &[Atom]) {
-        for atom in atoms {
+        for atom in atoms.iter().filter(|atom| !atom.is_negated) {
             let nodes: SmallVec<[u32; 8]> =
                 atom.arguments.iter().map(|argument| self.node(scope, &argument.term)).collect();
             match (

@@ -20,6 +20,11 @@ impl<'a> Scanner<'a> {
         InputError::at(self.input, self.text, at, message)
     }
 
+    /// The text that has been taken since `start`.
+    pub(crate) fn text_from(&self, start: usize) -> &'a str {
+        &self.text[start..self.at]
+    }
+
     pub(crate) fn expected(&mut self, what: &str) -> InputError {
         match self.rest().split_whitespace().next() {
             Some(found) => self.error(

@@ -48,6 +48,8 @@ pub struct Atom {
     pub predicate: Option<Name>,
     /// The arguments.
     pub arguments: Vec<Argument>,
+    /// Whether it is written with `not`, or with `!=`.
+    pub is_negated: bool,
     /// Where it stands.
     pub at: usize,
 }

@@ -198,6 +198,19 @@ impl<W: Write> Writer<'_, W> {
                 (self.conjunction(&rule.head), self.atoms(rule.body.atoms(), &variable));
             writeln!(self.output, "{}{head} :- {body}.", label(&rule.name))?;
         }
+        for conditional in &knowledge.conditional_rules {
+            let (mut rule, different, absent) = self.numbering.conditional_rule(conditional);
+            rule.equalities.iter().for_each(|&pair| rule.head.push(bg::SAME, pair));
+            let head = if rule.head.is_empty() { "!".into() } else { self.conjunction(&rule.head) };
+            let mut body = Vec::from_iter(
+                rule.body.atoms().map(|atom| self.atoms([atom].into_iter(), &variable)),
+            );
+            body.extend(
+                different.iter().map(|pair| pair.map(|arg| self.term(arg, &variable)).join(" != ")),
+            );
+            body.extend(absent.iter().map(|pattern| format!("not {}", self.conjunction(pattern))));
+            writeln!(self.output, "{}{head} :- {}.", label(&rule.name), body.join(", "))?;
+        }
         for graph in &knowledge.negative_constraints {
             writeln!(
                 self.output,

@@ -40,9 +40,16 @@ impl Picture {
                 Reason::Pattern(rule) | Reason::Rule(rule) => {
                     (Tone::Inferred, format!("by {rule}"))
                 }
+                Reason::Test(_) => (Tone::Plain, "a test".into()),
+                Reason::Absence(_) => (Tone::Plain, "has no match".into()),
                 _ => (Tone::Plain, "an axiom".into()),
             };
-            let node = Node::new(Shape::Resource, words.join(" "), terms.join(" "));
+            let node = match &step.reason {
+                Reason::Test(text) | Reason::Absence(text) => {
+                    Node::new(Shape::Resource, text.clone(), text.clone())
+                }
+                _ => Node::new(Shape::Resource, words.join(" "), terms.join(" ")),
+            };
             let conclusion = panel.add(Node { tone, details: vec![reason], ..node });
             let premises = step.premises.iter().filter_map(|premise| places.get(premise));
             panel

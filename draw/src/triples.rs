@@ -229,7 +229,8 @@ impl Picture {
         if let Some(rules) = graph.rules() {
             let all = rules.rules.iter().chain(&rules.negative_constraints);
             let names = all.chain(&rules.positive_constraints).map(|rule| rule.name.clone());
-            self.leave_out("N3 rule", names.collect());
+            let conditional = rules.conditional.iter().map(|rule| rule.name.clone());
+            self.leave_out("N3 rule", names.chain(conditional).collect());
         }
     }
 }

@@ -98,3 +98,18 @@ pub(crate) fn path_iris(path: &PropertyPathExpression) -> Vec<&str> {
         NegatedPropertySet(_) => Vec::new(),
     }
 }
+
+/// The expressions that an expression is made of. The pattern of `EXISTS` is none.
+pub(crate) fn operands(expression: &Expression) -> Vec<&Expression> {
+    use Expression::*;
+    match expression {
+        NamedNode(_) | Literal(_) | Variable(_) | Bound(_) | Exists(_) => Vec::new(),
+        UnaryPlus(a) | UnaryMinus(a) | Not(a) => vec![a],
+        Or(a, b) | And(a, b) | Equal(a, b) | SameTerm(a, b) => vec![a, b],
+        Greater(a, b) | GreaterOrEqual(a, b) | Less(a, b) | LessOrEqual(a, b) => vec![a, b],
+        Add(a, b) | Subtract(a, b) | Multiply(a, b) | Divide(a, b) => vec![a, b],
+        If(a, b, c) => vec![a, b, c],
+        In(a, list) => [&**a].into_iter().chain(list).collect(),
+        Coalesce(list) | FunctionCall(_, list) => list.iter().collect(),
+    }
+}

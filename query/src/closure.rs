@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use rdfhom_engine::materialization::Relation;
 use rdfhom_engine::{Budget, Equalities, Node, NodeMap, Row, RowFilter, Table, Unknown};
 use rdfhom_rdf::owl::Trivial;
-use rdfhom_rdf::{Dictionary, Kind, NamedGraphs, Prefixes, Values, triples_of};
+use rdfhom_rdf::{Datatypes, Dictionary, Kind, NamedGraphs, Prefixes, Values, triples_of};
 
 /// What a [`Closure`] is made of.
 #[derive(Clone, Debug)]
@@ -30,6 +30,23 @@ pub struct Parts {
     pub finished: Result<(), Unknown>,
 }
 
+impl Default for Parts {
+    fn default() -> Self {
+        let mut terms = Dictionary::default();
+        Self {
+            values: Values::new(Datatypes::NONE, &mut terms),
+            terms,
+            prefixes: Prefixes::default(),
+            triples: Relation::new(3),
+            triple_terms: Relation::new(4),
+            equalities: Equalities::default(),
+            invented: NodeMap::default(),
+            trivial: None,
+            finished: Ok(()),
+        }
+    }
+}
+
 /// The legal triples of a closure. Each name of a thing has all its triples. Recognized literals
 /// match by value, and keep their spelling.
 #[derive(Clone, Debug)]
@@ -39,6 +56,8 @@ pub struct Closure {
     pub(crate) illegal: Option<Arc<Table>>,
     /// Whether queries see the triples that are not legal RDF too.
     pub(crate) is_generalized: bool,
+    /// Whether rules are asking. They know the built-ins of N3, and two names of one thing are equal.
+    pub(crate) is_for_rules: bool,
     cache: Arc<Cache>,
     /// What the named graphs state, as a closure whose rows have the graph as a fourth column.
     pub(crate) named: Option<Arc<Closure>>,
@@ -84,6 +103,7 @@ impl Closure {
             parts,
             illegal: None,
             is_generalized: false,
+            is_for_rules: false,
             cache: Arc::default(),
             named: None,
             empty_graphs: Vec::new(),
@@ -117,6 +137,13 @@ impl Closure {
         closure.parts.triples = triples.into();
         closure.illegal = Some(Arc::new(Table::from_cells(3, illegal)));
         closure
+    }
+
+    /// The closure as rules see it: with every triple, legal or not.
+    pub fn for_rules(parts: Parts) -> Self {
+        let closure = Self::new(Parts { trivial: None, ..parts });
+        let illegal = closure.spellings().is_empty().then(|| Arc::new(Table::new(3)));
+        Self { illegal, is_generalized: true, is_for_rules: true, ..closure }
     }
 
     /// The closure as conceptual graphs see it, with the triples that are not legal RDF.

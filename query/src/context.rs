@@ -7,8 +7,9 @@ use oxiri::Iri;
 use rdfhom_engine::{Meter, Node, UNBOUND};
 use rdfhom_rdf::Dictionary;
 use rdfhom_rdf::functions::{Moment, Operand};
+use rdfhom_rdf::vocab::{FIRST, NIL, REST};
 
-use crate::Closure;
+use crate::{Closure, Parts};
 
 /// The place of a variable in a row.
 pub(crate) type Slot = usize;
@@ -78,6 +79,34 @@ impl<'a> Terms<'a> {
     pub(crate) fn has_other_spellings(&self, node: Node) -> bool {
         self.has_respellings
             && (self.stored_value.contains_key(&node) || !self.closure.spellings().is_alone(node))
+    }
+
+    /// Whether a rule is asking, and the two are names of one thing or spellings of one value.
+    #[inline]
+    pub(crate) fn are_one(&self, a: Node, b: Node) -> bool {
+        let thing = |node| self.closure.parts.equalities.representative(self.meaning(node));
+        self.closure.is_for_rules && thing(a) == thing(b)
+    }
+
+    /// The members of the list that begins at the term `head`, unless it is broken.
+    pub(crate) fn list(&self, head: &str) -> Option<Vec<Operand<'a>>> {
+        let Parts { triples, equalities, .. } = &self.closure.parts;
+        let value = |cell, predicate| {
+            let filter = [
+                Some(equalities.representative(cell)),
+                Some(equalities.representative(predicate)),
+                None,
+            ];
+            triples.select(&filter).map(|row| row[2]).min()
+        };
+        let mut members = Vec::new();
+        let mut seen = hashbrown::HashSet::new();
+        let mut cell = self.all.get(head)?;
+        while cell != NIL {
+            members.push(self.operand(value(cell, FIRST)?));
+            cell = value(cell, REST).filter(|&next| seen.insert(next))?;
+        }
+        Some(members)
     }
 
     /// Whether two bindings of one variable can be joined.

@@ -35,15 +35,15 @@ impl QueryError {
     }
 }
 
-struct Run<'a> {
-    context: Context<'a>,
+pub(crate) struct Run<'a> {
+    pub context: Context<'a>,
     plan: Plan<'a>,
     output: Output<'a>,
     /// The row of the plan, or nothing before it is opened.
     solution: Option<Vec<Node>>,
     is_exhausted: bool,
     /// The answer that was pulled last.
-    answer: Vec<Node>,
+    pub answer: Vec<Node>,
 }
 
 enum Output<'a> {
@@ -52,8 +52,14 @@ enum Output<'a> {
 }
 
 impl<'a> Run<'a> {
-    fn new(query: &Query, closure: &'a Closure) -> Result<Self, Unsupported> {
+    /// `given` has the rows of the query's [`given_table`](crate::planner::given_table).
+    pub(crate) fn new(
+        query: &Query,
+        closure: &'a Closure,
+        given: Option<&Table>,
+    ) -> Result<Self, Unsupported> {
         let mut planner = Planner::new(closure, query.base_iri().cloned());
+        planner.given.extend(given.into_iter().flat_map(Table::rows).map(Vec::from));
         let (Query::Select { pattern, .. }
         | Query::Construct { pattern, .. }
         | Query::Describe { pattern, .. }
@@ -98,7 +104,7 @@ impl<'a> Run<'a> {
         Self { context, plan, output, solution: None, is_exhausted: false, answer: Vec::new() }
     }
 
-    fn advance(&mut self) -> Result<bool, Spent> {
+    pub(crate) fn advance(&mut self) -> Result<bool, Spent> {
         let context = &mut self.context;
         let solution = match &mut self.solution {
             Some(solution) => solution,
@@ -223,8 +229,16 @@ impl Sparql {
         if !self.is_conjunctive() {
             closure.finished()?;
         }
+        self.evaluate_given(closure, None)
+    }
+
+    pub(crate) fn evaluate_given(
+        &self,
+        closure: &Arc<Closure>,
+        given: Option<&Table>,
+    ) -> Result<Evaluation, QueryError> {
         let run = self.with_algebra(|query| {
-            OwnedRun::try_new(closure.clone(), |closure| Run::new(query, closure))
+            OwnedRun::try_new(closure.clone(), |closure| Run::new(query, closure, given))
         });
         run.map(Evaluation).map_err(|Unsupported(message)| QueryError::Evaluation(message))
     }

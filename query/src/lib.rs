@@ -4,6 +4,7 @@
 //! the caller pulls its rows. Each basic graph pattern goes to the solver.
 
 mod algebra;
+mod certain;
 mod closure;
 mod construct;
 mod context;
@@ -16,6 +17,7 @@ mod operators;
 mod planner;
 mod rename;
 mod row_set;
+mod rule;
 mod sparql;
 mod syntax;
 mod witness;
@@ -25,6 +27,7 @@ pub use self::context::FailingFilter;
 pub use self::evaluate::{Evaluation, QueryError, Row};
 pub use self::interest::Interest;
 pub use self::nearest::nearest;
+pub use self::rule::{Condition, QueryRule, Read};
 pub use self::sparql::{Form, Sparql};
 pub use self::syntax::borrowed_prefixes;
 pub use self::witness::Witness;

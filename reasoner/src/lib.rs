@@ -11,6 +11,7 @@ mod owl;
 mod proof;
 mod read;
 mod reasoner;
+mod rewrite;
 mod store;
 mod stream;
 mod verdict;

@@ -36,4 +36,8 @@ pub enum Reason {
     Pattern(String),
     /// The user's rule of this name gives it.
     Rule(String),
+    /// This test or computation of a rule holds. The step's triple says that its text is true.
+    Test(String),
+    /// This pattern has no match. The step's triple is its first, with blank nodes for its variables.
+    Absence(String),
 }

@@ -1,5 +1,6 @@
 use oxrdf::NamedNode;
 use rdfhom_engine::materialization::Allowance;
+use rdfhom_engine::rewriting::Strategy;
 use rdfhom_engine::{Budget, Node, Table, Unknown};
 use rdfhom_query::{Closure, Interest};
 use rdfhom_rdf::vocab::{SUB_CLASS_OF, TYPE};
@@ -7,7 +8,7 @@ use rdfhom_rdf::{Datatypes, Dictionary, Graph, Kind, Regime};
 
 use crate::entail::{self, Difference};
 use crate::model::{Goal, Model};
-use crate::{Clash, Consistency, Entailment};
+use crate::{Clash, Consistency, Entailment, rewrite};
 
 /// Decides entailment and consistency, and computes closures, under one regime.
 ///
@@ -36,6 +37,7 @@ pub struct Reasoner {
     pub(crate) same_as: bool,
     pub(crate) explains: bool,
     pub(crate) trivial: bool,
+    pub(crate) strategy: Strategy,
 }
 
 impl Reasoner {
@@ -50,6 +52,7 @@ impl Reasoner {
             same_as: false,
             explains: false,
             trivial: false,
+            strategy: Strategy::Auto,
         }
     }
 
@@ -66,6 +69,12 @@ impl Reasoner {
     /// Limits rules that invent nodes and are not sure to stop.
     pub fn with_allowance(self, allowance: Allowance) -> Self {
         Self { allowance, ..self }
+    }
+
+    /// How queries, entailment and consistency deal with rules that invent nodes. A closure, and so a
+    /// [`Store`](crate::Store), always comes from the chase.
+    pub fn with_strategy(self, strategy: Strategy) -> Self {
+        Self { strategy, ..self }
     }
 
     /// Whether an inconsistent premise is answered from its closure, instead of entailing everything.
@@ -129,13 +138,13 @@ impl Reasoner {
 
     /// Whether `premise` entails `conclusion`. A graph that is passed by reference is copied.
     pub fn entails(&self, premise: impl Into<Graph>, conclusion: impl Into<Graph>) -> Entailment {
-        entail::entails(self, premise.into(), &conclusion.into())
+        rewrite::entails(self, premise.into(), &conclusion.into(), &mut Vec::new())
             .unwrap_or_else(Entailment::Unknown)
     }
 
     /// Whether `graph` has a model.
     pub fn check(&self, graph: impl Into<Graph>) -> Consistency {
-        entail::check(self, graph.into()).unwrap_or_else(Consistency::Unknown)
+        rewrite::check(self, graph.into(), &mut Vec::new()).unwrap_or_else(Consistency::Unknown)
     }
 
     /// What each graph says that the other does not entail. Two that carry named graphs are

@@ -23,6 +23,8 @@ pub(crate) fn proof_json(proof: &Proof) -> Value {
             Reason::Axiom => step["by"] = json!("axiom"),
             Reason::Pattern(name) => (step["by"], step["rule"]) = (json!("regime"), json!(name)),
             Reason::Rule(name) => (step["by"], step["rule"]) = (json!("rule"), json!(name)),
+            Reason::Test(text) => (step["by"], step["text"]) = (json!("test"), json!(text)),
+            Reason::Absence(text) => (step["by"], step["text"]) = (json!("absence"), json!(text)),
             _ => {}
         }
         step

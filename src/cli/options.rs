@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use clap::Args;
-use rdfhom::{Allowance, Datatypes, Format, Reasoner, Regime};
+use clap::{Args, ValueEnum};
+use rdfhom::{Allowance, Datatypes, Format, Reasoner, Regime, Strategy};
 
 use crate::session::Session;
 
@@ -20,9 +20,12 @@ pub(crate) struct ReasoningOptions {
     /// Answer from the closure even if the input is inconsistent
     #[arg(long)]
     pub ignore_inconsistency: bool,
-    /// Also apply the rules of FILE, in N3, DLGP or CoGXML; may be repeated
+    /// Also apply the rules of FILE, in SPARQL (CONSTRUCT), N3, DLGP or CoGXML; may be repeated
     #[arg(long, value_name = "FILE")]
     pub rules: Vec<PathBuf>,
+    /// How to answer under rules that invent nodes [default: auto]
+    #[arg(long)]
+    strategy: Option<StrategyName>,
     /// Stop rules that may never end after each has had N turns [default: 1000]
     #[arg(long, value_name = "N")]
     pub max_depth: Option<u64>,
@@ -37,6 +40,16 @@ pub(crate) struct ReasoningOptions {
     pub trivial: bool,
 }
 
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum StrategyName {
+    /// Take what is sure to end, and else whichever does
+    Auto,
+    /// Apply the rules to the facts
+    Chase,
+    /// Apply the rules backwards, to the question
+    Rewrite,
+}
+
 impl ReasoningOptions {
     pub(crate) fn reasoner(&self, session: &Session, default: Regime) -> Reasoner {
         let mut allowance = Allowance::default();
@@ -46,6 +59,11 @@ impl ReasoningOptions {
             .with_allowance(allowance)
             .with_budget(session.budget)
             .with_inconsistency_ignored(self.ignore_inconsistency || session.options.lenient)
+            .with_strategy(match self.strategy {
+                None | Some(StrategyName::Auto) => Strategy::Auto,
+                Some(StrategyName::Chase) => Strategy::Chase,
+                Some(StrategyName::Rewrite) => Strategy::Rewrite,
+            })
             .with_same_as(self.same_as)
             .with_trivial(self.trivial);
         self.datatypes.into_iter().fold(reasoner, Reasoner::with_datatypes)

@@ -22,13 +22,19 @@ impl Report {
                     Reason::Pattern(name) => name.clone(),
                     Reason::Rule(name) => format!("rule {name}"),
                     Reason::Axiom => "axiom".into(),
+                    Reason::Test(_) => "test".into(),
+                    Reason::Absence(_) => "absent".into(),
                     _ => "stated".into(),
+                };
+                let what = match reason {
+                    Reason::Test(text) | Reason::Absence(text) => text.clone(),
+                    _ => report.triple(triple).to_string(),
                 };
                 let level =
                     if depth > DEEPEST_INDENT { format!("({depth}) ") } else { String::new() };
                 report.line(
                     indent + depth.min(DEEPEST_INDENT),
-                    format_args!("{level}{}  [{why}]", report.triple(triple)),
+                    format_args!("{level}{what}  [{why}]"),
                 );
                 pending.extend(
                     premises

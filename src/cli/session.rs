@@ -119,6 +119,8 @@ impl Session {
             _ => error.downcast_ref::<Unknown>(),
         };
         match (error.downcast_ref::<ReasoningError>(), unknown) {
+            (Some(ReasoningError::Unknown(Unknown::InvalidRules(_))), _)
+            | (_, Some(Unknown::InvalidRules(_))) => Err(error),
             (Some(failure), _) => {
                 self.answer_aside(Report::failure(self.options.json, failure, &Default::default()))
             }
@@ -174,4 +176,12 @@ fn give_up(reason: &impl Display, json: bool, console: Console) {
     }
     _ = std::io::stdout().flush();
     output::abort(Status::Unknown as i32);
+}
+
+/// Passes a failure that is a verdict. Rules that are at fault are an error instead.
+pub(crate) fn as_verdict(failure: ReasoningError) -> Result<ReasoningError> {
+    match failure {
+        ReasoningError::Unknown(Unknown::InvalidRules(_)) => Err(failure.into()),
+        _ => Ok(failure),
+    }
 }

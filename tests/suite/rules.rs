@@ -49,12 +49,13 @@ fn a_chase_that_never_ends_can_still_say_yes() {
         .file("yes.dlgp", "@prefix : <http://e/> :parent(:ann, X), :parent(X, Y), :parent(Y, Z).")
         .file("no.dlgp", "@prefix : <http://e/> :parent(X, :ann).");
     for (premise, rule) in [("a.ttl --rules r.n3", "r.n3:2"), ("a.dlgp", "forever")] {
+        let premise = format!("{premise} --strategy chase");
         let kept_firing = format!("the rule {rule} kept inventing");
         sandbox
             .run(&format!("entails {premise} yes.dlgp"))
             .expect(0, &["termination is not guaranteed"]);
         sandbox.run(&format!("entails {premise} no.dlgp")).expect(3, &[&kept_firing]);
-        sandbox.run(&format!("check {premise}")).expect(3, &[&kept_firing]);
+        sandbox.run(&format!("check {premise}")).expect(0, &["consistent"]);
         assert_eq!(
             sandbox.run(&format!("saturate {premise}")).expect(3, &[&kept_firing]).stdout,
             ""
@@ -119,8 +120,8 @@ fn equality_merges_nodes_and_unique_names_forbid_it() {
 fn n3_refuses_what_it_does_not_support() {
     let cases = [
         (
-            "{ ?x :age ?a .\n ?a <http://www.w3.org/2000/10/swap/math#greaterThan> 17 } => { ?x a :Adult } .",
-            "r.n3:3:2: the built-in math:greaterThan",
+            "{ ?x :age ?a .\n ?a <http://www.w3.org/2000/10/swap/math#greatest> 17 } => { ?x a :Adult } .",
+            "r.n3:3:2: in the rule r.n3:2, the built-in math:greatest",
         ),
         ("{ ?x a :A } => { ?x :p ?y } .", "?y is not in the rule's body"),
         (":a :says { :b :p :c } .", "r.n3:2:12: a formula is supported only"),

@@ -105,6 +105,10 @@ pub fn set_prefixes(knowledge: &mut KnowledgeBase, prefixes: &Prefixes) {
 
 /// Gives a knowledge base what CoGXML demands: a type on everything, and one arity for each name.
 pub fn complete_for_cogxml(knowledge: &mut KnowledgeBase, remarks: &mut Vec<Remark>) {
+    let conditional = knowledge.conditional_rules.drain(..);
+    remarks.extend(
+        conditional.map(|it| Remark::LeftOut(format!("the rule {}", it.rule.hypothesis.name))),
+    );
     let mut names = HashSet::new();
     for kind in knowledge
         .vocabulary

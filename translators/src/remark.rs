@@ -22,6 +22,12 @@ pub enum Remark {
     Terminates,
     /// The rule of this name invents nodes that may make it fire again, so it runs under a limit.
     MayNotTerminate(String),
+    /// The answers are complete though the rules are not weakly acyclic, for the reason given.
+    Complete(String),
+    /// Rewriting proved the conclusion, and a short chase did not reach the nodes that it needs.
+    NoWitness,
+    /// Rewriting was asked for and cannot be used, for the reason given, so the rules were chased.
+    NotRewritten(String),
     /// A query names a type or predicate that the data never mentions. The nearest that it does follows.
     UnknownName(String, Option<String>),
     /// The query of this name has `GRAPH`, though the data has no named graph.
@@ -61,6 +67,7 @@ impl Remark {
             Self::LeftOut(_)
                 | Self::RemainderLeftOut(_)
                 | Self::Changed(_)
+                | Self::NotRewritten(_)
                 | Self::FactsAlone
                 | Self::NoNamedGraphs(_)
                 | Self::QueriesAlone(_)
@@ -116,6 +123,9 @@ impl fmt::Display for Remark {
             Self::BrokenList(triple, fault) => {
                 write!(f, "the list in {triple} has {fault}, so the axiom counts only as far as a path leads to rdf:nil")
             }
+            Self::NoWitness => f.write_str("rewriting gave the verdict, so no mapping and no proof are shown"),
+            Self::Complete(reason) => write!(f, "the answer is complete: {reason}"),
+            Self::NotRewritten(reason) => write!(f, "the question cannot be rewritten, so the rules are chased: {reason}"),
             Self::Terminates => f.write_str("the rules are weakly acyclic, so termination is guaranteed"),
             Self::MayNotTerminate(rule) => {
                 write!(f, "the rule {rule} is not weakly acyclic, so termination is not guaranteed; it runs under a limit")

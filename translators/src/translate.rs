@@ -32,6 +32,8 @@ pub fn translate(
         Translation::Natural => nat::translate(graph, options, names, remarks)?,
     };
     if let Some(user_rules) = user_rules {
+        let conditional = user_rules.conditional.iter();
+        remarks.extend(conditional.map(|rule| Remark::LeftOut(format!("the rule {}", rule.name))));
         knowledge.absorb(rules::from_rdf(&user_rules, options.via, names), str::to_owned);
     }
     set_prefixes(&mut knowledge, &prefixes);

@@ -6,7 +6,9 @@ use hashbrown::HashMap;
 use md5::Md5;
 use oxiri::Iri;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+use rdfhom_rdf::functions::built_in::{self, BUILT_INS};
 use rdfhom_rdf::functions::{Cast, Field, Number, Operand, Regex, Rounding, Value, strings};
+use rdfhom_rdf::rules::OF_STORED_LIST;
 use rdfhom_rdf::triple_term_parts;
 use rdfhom_rdf::vocab::RDF;
 use sha1::Sha1;
@@ -21,22 +23,42 @@ const RESERVED_IN_URI: &AsciiSet =
 /// One call keeps no more compiled regular expressions than this.
 const MOST_REGEXES: usize = 1024;
 
+/// The regular expressions that a call has seen, by pattern, each with its flags.
+type Regexes = HashMap<String, (String, Option<Regex>)>;
+
 /// One place where a function is called.
 pub(crate) struct Call {
     function: Function,
     cast: Option<Cast>,
-    /// The regular expressions that it has seen, by pattern, each with its flags.
-    regexes: HashMap<String, (String, Option<Regex>)>,
+    /// The name of a built-in of N3, and whether its argument is a list in the data.
+    built_in: Option<(String, bool)>,
+    regexes: Regexes,
 }
 
 impl Call {
-    /// `None` if there is no such function.
-    pub(crate) fn new(function: &Function) -> Option<Self> {
-        let cast = match function {
-            Function::Custom(iri) => Some(Cast::new(iri.as_str())?),
-            _ => None,
+    /// `None` if there is no such function. Only rules have the built-ins of N3.
+    pub(crate) fn new(function: &Function, is_in_rule: bool) -> Option<Self> {
+        let mut call = Self {
+            function: function.clone(),
+            cast: None,
+            built_in: None,
+            regexes: HashMap::new(),
         };
-        Some(Self { function: function.clone(), cast, regexes: HashMap::new() })
+        if let Function::Custom(iri) = function {
+            match iri
+                .as_str()
+                .strip_prefix(BUILT_INS)
+                .filter(|name| is_in_rule && !name.starts_with("log#"))
+            {
+                Some(written) => {
+                    let name = written.strip_suffix(OF_STORED_LIST).unwrap_or(written);
+                    built_in::mode(name)?;
+                    call.built_in = Some((name.into(), name != written));
+                }
+                None => call.cast = Some(Cast::new(iri.as_str())?),
+            }
+        }
+        Some(call)
     }
 
     pub(super) fn is_volatile(&self) -> bool {
@@ -58,6 +80,15 @@ impl Call {
         arguments: &[Operand<'a>],
     ) -> Option<Operand<'a>> {
         use Function::*;
+        if let Some((name, is_stored)) = &self.built_in {
+            let stored = if *is_stored {
+                Some(context.terms.list(&arguments.first()?.term())?)
+            } else {
+                None
+            };
+            let (known, arguments) = (&mut self.regexes, stored.as_deref().unwrap_or(arguments));
+            return built_in::apply(name, arguments, move |pattern| regex(known, pattern, None));
+        }
         let field = |moment: &Operand, field| Some(moment.as_moment()?.field(field)?.into());
         let rounded = |number: &Operand, how| Some(number.as_number()?.rounded(how).into());
         let test = |a, b, holds: fn(&str, &str) -> bool| {
@@ -122,11 +153,13 @@ impl Call {
             (EncodeForUri, [string]) => Some(Operand::string(
                 utf8_percent_encode(strings::text(string)?, RESERVED_IN_URI).to_string(),
             )),
-            (Regex, [string, pattern, flags @ ..]) => {
-                Some(self.regex(pattern, flags.first())?.is_match(strings::text(string)?).into())
-            }
+            (Regex, [string, pattern, flags @ ..]) => Some(
+                regex(&mut self.regexes, pattern, flags.first())?
+                    .is_match(strings::text(string)?)
+                    .into(),
+            ),
             (Replace, [string, pattern, replacement, flags @ ..]) => {
-                let regex = self.regex(pattern, flags.first())?;
+                let regex = regex(&mut self.regexes, pattern, flags.first())?;
                 strings::map(string, |text| {
                     Some(regex.replace(text, replacement.as_plain()?)?.into_owned().into())
                 })
@@ -157,21 +190,25 @@ impl Call {
             _ => None,
         }
     }
+}
 
-    fn regex(&mut self, pattern: &Operand, flags: Option<&Operand>) -> Option<&Regex> {
-        let pattern: &str = pattern.as_plain()?;
-        let flags: &str = match flags {
-            Some(flags) => flags.as_plain()?,
-            None => "",
-        };
-        if self.regexes.get(pattern).is_none_or(|(known, _)| known != flags) {
-            if self.regexes.len() == MOST_REGEXES {
-                self.regexes.clear();
-            }
-            self.regexes.insert(pattern.into(), (flags.into(), Regex::new(pattern, flags)));
+fn regex<'r>(
+    known: &'r mut Regexes,
+    pattern: &Operand,
+    flags: Option<&Operand>,
+) -> Option<&'r Regex> {
+    let pattern: &str = pattern.as_plain()?;
+    let flags: &str = match flags {
+        Some(flags) => flags.as_plain()?,
+        None => "",
+    };
+    if known.get(pattern).is_none_or(|(other, _)| other != flags) {
+        if known.len() == MOST_REGEXES {
+            known.clear();
         }
-        self.regexes[pattern].1.as_ref()
+        known.insert(pattern.into(), (flags.into(), Regex::new(pattern, flags)));
     }
+    known[pattern].1.as_ref()
 }
 
 fn iri<'a>(context: &Context, term: &Operand<'a>) -> Option<Operand<'a>> {

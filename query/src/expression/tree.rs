@@ -216,7 +216,7 @@ impl<'a> Expression<'a> {
             }
             (Kind::SameTerm, [a, b]) => match [a.node(context, row)?, b.node(context, row)?] {
                 [UNBOUND, _] | [_, UNBOUND] => Err(Fault::Type),
-                [a, b] => Ok(a == b),
+                [a, b] => Ok(a == b || context.terms.are_one(a, b)),
             },
             (Kind::In, [_]) => Ok(false),
             (Kind::In, [sought, list @ ..]) => {
@@ -251,7 +251,7 @@ impl<'a> Expression<'a> {
                 rdfhom_rdf::Kind::Iri | rdfhom_rdf::Kind::Blank
             )
         {
-            return Ok(a == b);
+            return Ok(a == b || context.terms.are_one(a, b));
         }
         self.evaluate(context, row)?.equals(&other.evaluate(context, row)?).ok_or(Fault::Type)
     }

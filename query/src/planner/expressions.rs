@@ -13,7 +13,7 @@ use crate::operators::Slots;
 /// A note quotes this many characters of a filter at the most.
 const LONGEST_QUOTE: usize = 200;
 
-pub(super) fn conjuncts(filter: &Algebra) -> Vec<&Algebra> {
+pub(crate) fn conjuncts(filter: &Algebra) -> Vec<&Algebra> {
     flatten(filter, |part| match part {
         Algebra::And(a, b) => Some([&**a, b]),
         _ => None,
@@ -86,7 +86,13 @@ impl<'a> Planner<'a> {
             Coalesce(list) => (Kind::Coalesce, list.iter().collect()),
             FunctionCall(function, list) => {
                 let unknown = || Unsupported(format!("the function {function} is not supported"));
-                (Kind::Call(Call::new(function).ok_or_else(unknown)?), list.iter().collect())
+                (
+                    Kind::Call(
+                        Call::new(function, self.context.terms.closure.is_for_rules)
+                            .ok_or_else(unknown)?,
+                    ),
+                    list.iter().collect(),
+                )
             }
             Algebra::Exists(pattern) => {
                 let exists = self::Exists::new(self.plan(pattern)?, bound, self.graph);

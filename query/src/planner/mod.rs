@@ -6,4 +6,5 @@ mod modifiers;
 mod patterns;
 mod scope;
 
-pub(crate) use self::scope::{Planner, Unsupported};
+pub(crate) use self::expressions::conjuncts;
+pub(crate) use self::scope::{Planner, Unsupported, given_table};

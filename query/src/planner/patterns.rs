@@ -7,7 +7,7 @@ use rdfhom_rdf::rules::{TRIPLE_TERMS, TRIPLES};
 use spargebra::algebra::{GraphPattern, PropertyPathExpression};
 use spargebra::term::{GroundTerm, NamedNodePattern, Term, TermPattern, TriplePattern, Variable};
 
-use super::scope::{Planner, Unsupported};
+use super::scope::{GIVEN, Planner, Unsupported};
 use crate::Closure;
 use crate::context::Slot;
 use crate::operators::{InGraph, Link, Path, Place, Plan, Route, Scan, Union, Values};
@@ -145,6 +145,9 @@ impl<'a> Planner<'a> {
         rows: &[Vec<Option<GroundTerm>>],
     ) -> Plan<'a> {
         let slots = variables.iter().map(|variable| self.slot(variable)).collect();
+        if variables.first().is_some_and(|first| first.as_str() == GIVEN) {
+            return Values::plan(slots, std::mem::take(&mut self.given));
+        }
         let mut cell = |term: &Option<GroundTerm>| {
             term.clone().map_or(UNBOUND, |term| self.constant(&Term::from(term)))
         };

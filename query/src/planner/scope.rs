@@ -1,5 +1,6 @@
 use hashbrown::HashMap;
 use rdfhom_engine::{Meter, Node, UNBOUND};
+use spargebra::algebra::GraphPattern;
 use spargebra::term::{BlankNode, Variable};
 
 use crate::Closure;
@@ -16,6 +17,17 @@ pub(crate) struct Planner<'a> {
     pub(super) blanks: HashMap<BlankNode, Slot>,
     /// Within `GRAPH`, the slot of the active graph.
     pub(super) graph: Option<Slot>,
+    /// The rows of the table that [`given_table`] stands for.
+    pub given: Vec<Vec<Node>>,
+}
+
+/// The first column of a table whose rows the caller gives. No query can spell it.
+pub(super) const GIVEN: &str = "given rows";
+
+/// A table over `variables` whose rows come with each evaluation, each after one more node.
+pub(crate) fn given_table(variables: impl IntoIterator<Item = Variable>) -> GraphPattern {
+    let variables = [Variable::new_unchecked(GIVEN)].into_iter().chain(variables).collect();
+    GraphPattern::Values { variables, bindings: Vec::new() }
 }
 
 impl<'a> Planner<'a> {
@@ -29,7 +41,13 @@ impl<'a> Planner<'a> {
             now: rdfhom_rdf::functions::Moment::now(),
             labelled: HashMap::new(),
         };
-        Self { context, variables: HashMap::new(), blanks: HashMap::new(), graph: None }
+        Self {
+            context,
+            variables: HashMap::new(),
+            blanks: HashMap::new(),
+            graph: None,
+            given: Vec::new(),
+        }
     }
 
     /// Makes rows one slot wider.

@@ -3,6 +3,7 @@
 //! `None` is a type error throughout. The lexical forms are read by the code that entailment uses.
 
 mod arithmetic;
+pub mod built_in;
 mod cast;
 mod compare;
 mod duration;

@@ -34,6 +34,11 @@ impl Regex {
         self.compiled.is_match(text)
     }
 
+    /// What the first group matches in the first match.
+    pub(super) fn first_group<'t>(&self, text: &'t str) -> Option<&'t str> {
+        Some(self.compiled.captures(text)?.get(1)?.as_str())
+    }
+
     /// `REPLACE`. A pattern may match the empty string, as `^\s*` does, though XPath forbids that.
     pub fn replace<'t>(&self, text: &'t str, replacement: &str) -> Option<Cow<'t, str>> {
         let template = if self.is_quoted {

@@ -167,6 +167,11 @@ impl Loader {
         self.rules.len()
     }
 
+    /// The prefixes that have been declared so far.
+    pub fn prefixes(&self) -> &Prefixes {
+        &self.prefixes
+    }
+
     /// The merged graph.
     pub fn finish(mut self) -> Graph {
         let named: usize = self.inputs.iter().map(|(_, range)| range.len()).sum();

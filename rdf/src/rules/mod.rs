@@ -1,11 +1,15 @@
 //! Rules over triples: the entailment patterns, and those of users.
 
+mod conditional;
 mod patterns;
 mod relations;
 
 use rdfhom_engine::rules::Rule;
 use rdfhom_engine::{Arg, Node, Pattern};
 
+pub use self::conditional::{
+    ConditionalRule, Formula, OF_STORED_LIST, RuleSource, Subject, TextTriple,
+};
 pub use self::patterns::{existence, reflexivity, same_as, same_parts, schema_rule};
 pub use self::relations::{
     AXIOMS, LAYOUTS, SAME, STAGES, TRIPLE_TERMS, TRIPLES, key, key_of_triple,
@@ -23,6 +27,8 @@ pub struct Rules {
     pub negative_constraints: Vec<Rule>,
     /// Rules that must hold without being applied.
     pub positive_constraints: Vec<Rule>,
+    /// Rules and negative constraints with tests, functions or negation. They spell out their terms.
+    pub conditional: Vec<ConditionalRule>,
     /// Whether different IRIs and literals are different things.
     pub unique_names: bool,
 }
@@ -30,12 +36,15 @@ pub struct Rules {
 impl Rules {
     /// Whether there are no rules and no constraints.
     pub fn is_empty(&self) -> bool {
-        self.all().next().is_none()
+        self.len() == 0
     }
 
     /// How many rules and constraints there are.
     pub fn len(&self) -> usize {
-        self.all().count()
+        self.rules.len()
+            + self.negative_constraints.len()
+            + self.positive_constraints.len()
+            + self.conditional.len()
     }
 
     /// Whether some rule can invent a node.
@@ -67,7 +76,7 @@ impl Rules {
         })
     }
 
-    /// The rules, and then the constraints.
+    /// The rules, and then the constraints, but for the conditional ones.
     pub fn all(&self) -> impl Iterator<Item = &Rule> {
         self.rules.iter().chain(&self.negative_constraints).chain(&self.positive_constraints)
     }
@@ -78,6 +87,7 @@ impl Rules {
         self.rules.extend(imported.rules);
         self.negative_constraints.extend(imported.negative_constraints);
         self.positive_constraints.extend(imported.positive_constraints);
+        self.conditional.extend(imported.conditional);
         self.unique_names |= other.unique_names;
     }
 
@@ -104,6 +114,7 @@ impl Rules {
             rules: map(&self.rules),
             negative_constraints: map(&self.negative_constraints),
             positive_constraints: map(&self.positive_constraints),
+            conditional: self.conditional.clone(),
             unique_names: self.unique_names,
         }
     }

@@ -3,18 +3,25 @@
 use std::io::{self, Write};
 
 use rdfhom_engine::rules::Rule;
-use rdfhom_engine::{Arg, Atom, Node};
+use rdfhom_engine::{Arg, Atom};
 
 use crate::Prefixes;
 use crate::rules::{Rules, SAME};
 
-/// The terms that the rules name.
-pub(super) fn constants(rules: &Rules) -> impl Iterator<Item = Node> {
-    rules.rules.iter().chain(&rules.negative_constraints).flat_map(|rule| {
+/// Shows `visit` the terms that the rules name, in N-Triples.
+pub(super) fn for_each_constant(rules: &Rules, mut visit: impl FnMut(&str)) {
+    for rule in rules.rules.iter().chain(&rules.negative_constraints) {
         let atoms = rule.body.atoms().chain(rule.head.atoms());
         let args = atoms.flat_map(|atom| atom.args).chain(rule.equalities.as_flattened());
-        args.filter_map(|arg| arg.node())
-    })
+        args.filter_map(|arg| arg.node()).for_each(|node| visit(rules.terms.text(node)));
+    }
+    let visit = std::cell::RefCell::new(visit);
+    for rule in &rules.conditional {
+        rule.to_n3(&|term| {
+            visit.borrow_mut()(term);
+            String::new()
+        });
+    }
 }
 
 pub(super) fn write_rules(
@@ -54,6 +61,11 @@ pub(super) fn write_rules(
             name.escape_debug(),
             body.atoms().map(triple).collect::<String>()
         )?;
+    }
+    for rule in &rules.conditional {
+        if let Some(text) = rule.to_n3(&|term| prefixes.shorten(term).into_owned()) {
+            writeln!(output, "\n# {}\n{text}", rule.name.escape_debug())?;
+        }
     }
     Ok(())
 }

@@ -24,9 +24,7 @@ pub(super) fn write(
     let forms = nesting::forms(graph.terms(), sections);
     let mut spellings = Spellings::new(graph.terms(), &prefixes, &written_terms(sections, &forms));
     if let Some(rules) = rules {
-        for node in super::n3::constants(rules) {
-            spellings.note_shortened(rules.terms.text(node));
-        }
+        super::n3::for_each_constant(rules, |term| spellings.note_shortened(term));
     }
     let declare = |(name, iri)| format!("@prefix {name}: <{iri}> .\n");
     output.write_all(spellings.used_prefixes().map(declare).collect::<String>().as_bytes())?;

@@ -2,12 +2,14 @@
 
 mod claims;
 mod compare;
+mod project;
 mod projection;
 mod query;
 mod reason;
 mod saturate;
 
 use rdfhom_engine::bg::{KnowledgeBase, Type};
+use rdfhom_rdf::rules::{ConditionalRule, RuleSource};
 use rdfhom_rdf::{Datatypes, Graph, Loader, Prefixes, Regime, Syntax};
 use rdfhom_translators::back::{self, Purpose};
 use rdfhom_translators::conventions::{OWN, RESOURCE, TRIPLE};
@@ -114,6 +116,10 @@ impl Knowledge {
                 rules.drain(..).map(|rule| Remark::LeftOut(format!("the {kind} {}", rule.name))),
             );
         }
+        let is_held =
+            |rule: &ConditionalRule| is_n3 && matches!(rule.source, RuleSource::Formulas(..));
+        let lost = rules.conditional.extract_if(.., |rule| !is_held(rule));
+        remarks.extend(lost.map(|rule| Remark::LeftOut(format!("the rule {}", rule.name))));
         remarks.extend(
             rules.unique_names.then(|| Remark::LeftOut("the unique name assumption".into())),
         );
@@ -222,6 +228,18 @@ impl Knowledge {
         }
     }
 
+    /// The reasoner for going through RDF. Conceptual graphs that do so only for the sake of their
+    /// negation keep their own meaning, and their rules stay rules.
+    fn reasoner_in_rdf(&mut self, reasoner: &Reasoner) -> Reasoner {
+        if !speak_alike(&[self]) || by_projection(&[self]) {
+            return reasoner.clone();
+        }
+        for document in &mut self.documents {
+            document.only_rules |= document.is_flat;
+        }
+        Self::for_proofs(&[self], reasoner)
+    }
+
     /// As [`Self::in_rdf`], for proofs. With no vocabulary to read as RDFS, rules stay rules and keep their names.
     fn for_proofs(sides: &[&Self], reasoner: &Reasoner) -> Reasoner {
         let reasoner = Self::in_rdf(sides, reasoner);
@@ -283,8 +301,13 @@ fn without_graph_names(graph: Graph, remarks: &mut Vec<Remark>) -> Graph {
 }
 
 /// Whether projection alone can reason on all of `sides`: they are conceptual graphs, and spell RDF
-/// in one way. A remainder beside natural facts is two ways.
+/// in one way. A remainder beside natural facts is two ways. Negation needs RDF too.
 fn by_projection(sides: &[&Knowledge]) -> bool {
+    speak_alike(sides)
+        && sides.iter().flat_map(|side| side.bases()).all(|base| base.conditional_rules.is_empty())
+}
+
+fn speak_alike(sides: &[&Knowledge]) -> bool {
     let bases = || sides.iter().flat_map(|side| side.bases());
     let mut translations = bases().filter_map(Translation::of);
     let first = translations.next();

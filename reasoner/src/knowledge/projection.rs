@@ -4,6 +4,7 @@ use hashbrown::HashMap;
 use oxrdf::vocab::xsd;
 use rdfhom_engine::bg::{self, Base, KnowledgeBase, Numbering, Saturation};
 use rdfhom_engine::materialization::{Allowance, Fact};
+use rdfhom_engine::rewriting::{Plan, Query, Strategy, Theory};
 use rdfhom_engine::rules::Rule;
 use rdfhom_engine::{Arg, Node, Pattern, Table, Unknown};
 use rdfhom_rdf::vocab::SAME_AS;
@@ -14,9 +15,10 @@ use rdfhom_translators::conventions::{OWN, TRIPLE};
 use rdfhom_translators::{Names, Remark, arity, names, rules, t3};
 
 use super::Knowledge;
-use crate::{Clash, ClashKind, Reasoner, ReasoningError};
+use crate::{Clash, ClashKind, Reasoner, ReasoningError, rewrite};
 
 /// Facts, rules and constraints over one dictionary, in which one literal stands for each value.
+#[derive(Clone)]
 pub(crate) struct Projector {
     pub terms: Dictionary,
     names: Names,
@@ -35,6 +37,8 @@ pub(crate) struct Projector {
     /// For each fact graph, the node of each of its generic concepts.
     pub generics: Vec<HashMap<u32, Node>>,
     pub first_invented: Node,
+    /// Whether a plan has left only rules that are sure to stop.
+    is_planned: bool,
 }
 
 impl Projector {
@@ -51,6 +55,7 @@ impl Projector {
             positive_constraints: Vec::new(),
             generics: Vec::new(),
             first_invented: 0,
+            is_planned: false,
         };
         knowledge.bases().for_each(|base| projector.add(base));
         projector
@@ -177,6 +182,56 @@ impl Projector {
         }
     }
 
+    /// Shows `read` the rules with `questions`, or says why they cannot be rewritten.
+    pub(crate) fn with_theory<T>(
+        &self,
+        questions: &[Query],
+        read: impl FnOnce(Theory) -> T,
+    ) -> Result<T, &'static str> {
+        let has_equality =
+            |theory: &Theory| theory.rules.iter().any(|rule| !rule.equalities.is_empty());
+        let result = self
+            .base
+            .with_theory(questions, |theory| (!has_equality(&theory)).then(|| read(theory)));
+        result.flatten().ok_or("a rule or a fact uses equality")
+    }
+
+    /// Whether there is a strategy to choose.
+    pub(crate) fn has_choice(&self, reasoner: &Reasoner) -> bool {
+        reasoner.strategy == Strategy::Rewrite || self.base.endless_rule().is_some()
+    }
+
+    /// What to chase and what to rewrite, unless all rules are sure to stop or must run under a limit.
+    pub(crate) fn plan(
+        &self,
+        questions: &[Query],
+        reasoner: &Reasoner,
+        remarks: &mut Vec<Remark>,
+    ) -> Result<Option<Plan>, Unknown> {
+        if !self.has_choice(reasoner) {
+            return Ok(None);
+        }
+        if let Err(reason) = self.with_theory(questions, |_| ()) {
+            rewrite::decline(reasoner, reason, remarks);
+        }
+        let plan = self
+            .base
+            .with_theory(questions, |theory| theory.plan(reasoner.strategy, reasoner.budget));
+        Ok(plan.transpose()?.flatten())
+    }
+
+    pub(crate) fn follow(&mut self, plan: &Plan, remarks: &mut Vec<Remark>) {
+        rewrite::announce(plan, remarks);
+        let origins = self.base.follow(plan);
+        self.constraints =
+            origins.into_iter().map(|origin| self.constraints[origin].clone()).collect();
+        self.is_planned = true;
+    }
+
+    pub(crate) fn has_positive_constraints(&self) -> bool {
+        !self.positive_constraints.is_empty()
+    }
+
     pub(crate) fn saturate(
         &mut self,
         reasoner: &Reasoner,
@@ -184,10 +239,10 @@ impl Projector {
     ) -> Result<Saturation, Unknown> {
         let base = std::mem::take(&mut self.base);
         let mut allowance = Allowance::UNLIMITED;
-        if let Some(rule) = base.endless_rule() {
+        if let Some(rule) = base.endless_rule().filter(|_| !self.is_planned) {
             remarks.push(Remark::MayNotTerminate(rule.into()));
             allowance = reasoner.allowance();
-        } else if base.has_existentials() {
+        } else if base.has_existentials() && !self.is_planned {
             remarks.push(Remark::Terminates);
         }
         self.first_invented = self.terms.len() as Node;

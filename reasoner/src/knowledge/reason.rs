@@ -3,18 +3,15 @@
 use std::collections::BTreeSet;
 use std::mem::discriminant;
 
-use oxrdf::BlankNode;
 use rdfhom_engine::bg::{self, KnowledgeBase, Misfit};
-use rdfhom_engine::{Arg, Node, Pattern, Problem, Unknown, narrow};
-use rdfhom_rdf::{BlankScope, Datatypes, Dictionary, Graph, Regime};
+use rdfhom_rdf::{Datatypes, Graph, Regime};
 use rdfhom_translators::back::{self, Purpose};
 use rdfhom_translators::conventions::{OWN, TOP_RELATION, spells_regime};
-use rdfhom_translators::{Remark, Translation, names};
+use rdfhom_translators::{Remark, Translation};
 
-use super::projection::{Projector, finished};
 use super::{Knowledge, by_projection};
 use crate::model::endless_rule;
-use crate::{Clash, ClashKind, Consistency, Entailment, Match, Mismatch, Obstacle, Reasoner};
+use crate::{Clash, ClashKind, Consistency, Entailment, Reasoner, rewrite};
 
 impl Knowledge {
     /// Whether this entails `conclusion`, whose own vocabulary and rules are never assumed.
@@ -22,7 +19,7 @@ impl Knowledge {
     /// One that was made from RDF claims all that the RDF did. Any other claims its facts, or if it
     /// has none, its vocabulary and its rules.
     pub fn entails(
-        self,
+        mut self,
         mut conclusion: Knowledge,
         reasoner: &Reasoner,
         remarks: &mut Vec<Remark>,
@@ -35,6 +32,14 @@ impl Knowledge {
             self.lend_universal_types(base);
         }
         let is_projected = by_projection(&[&self, &conclusion]);
+        if conclusion.is_conceptual()
+            && conclusion
+                .bases()
+                .all(|base| base.facts.is_empty() && !base.conditional_rules.is_empty())
+        {
+            let reason = "a conclusion cannot be a rule with negation or inequality";
+            return Entailment::Unknown(rdfhom_engine::Unknown::InvalidRules(reason.into()));
+        }
         if conclusion.has_only_ontology() {
             return self.entails_ontology(&conclusion, reasoner, remarks);
         }
@@ -61,7 +66,11 @@ impl Knowledge {
             };
         }
         // Projection gives the vocabulary its meaning under any regime, and so must this.
-        let mut reasoner = reasoner.clone();
+        let mut reasoner = if conclusion.is_conceptual() {
+            self.reasoner_in_rdf(reasoner)
+        } else {
+            reasoner.clone()
+        };
         if is_projected && !matches!(reasoner.regime(), Regime::Rdfs | Regime::OwlRl) {
             let regime =
                 if reasoner.regime() == Regime::RhoDf { Regime::RhoDf } else { Regime::Rdfs };
@@ -82,11 +91,13 @@ impl Knowledge {
         let conclusion =
             conclusion.merge_in_rdf(|document| purpose(&document.base), &mut Vec::new());
         remarks.extend((skips || conclusion.rules().is_some()).then_some(Remark::FactsAlone));
-        reasoner.entails(self.premise(reasoner, remarks), conclusion)
+        let premise = self.premise(reasoner, remarks);
+        rewrite::entails(reasoner, premise, &conclusion, remarks)
+            .unwrap_or_else(Entailment::Unknown)
     }
 
     /// Whether this has a model, meets its constraints, and respects its signatures.
-    pub fn check(self, reasoner: &Reasoner, remarks: &mut Vec<Remark>) -> Consistency {
+    pub fn check(mut self, reasoner: &Reasoner, remarks: &mut Vec<Remark>) -> Consistency {
         let mut clashes: Vec<Clash> = self
             .bases()
             .flat_map(|base| base.misfits().into_iter().map(|misfit| describe(base, &misfit)))
@@ -100,7 +111,9 @@ impl Knowledge {
             }
             verdict
         } else {
-            reasoner.check(self.premise(reasoner, remarks))
+            let reasoner = self.reasoner_in_rdf(reasoner);
+            let premise = self.premise(&reasoner, remarks);
+            rewrite::check(&reasoner, premise, remarks).unwrap_or_else(Consistency::Unknown)
         };
         match verdict {
             Consistency::Inconsistent(more) => clashes.extend(more),
@@ -120,11 +133,8 @@ impl Knowledge {
         remarks.extend(self.bases().flat_map(rdfhom_translators::arity::overloaded));
         let mut graph = self.into_premise(reasoner.regime());
         remarks.extend(crate::owl::remarks(reasoner, &graph));
-        if graph.rules().is_some_and(|rules| rules.has_existentials()) {
-            remarks.push(
-                endless_rule(reasoner, &mut graph)
-                    .map_or(Remark::Terminates, Remark::MayNotTerminate),
-            );
+        if let Some(endless) = endless_rule(reasoner, &mut graph) {
+            remarks.push(endless.map_or(Remark::Terminates, Remark::MayNotTerminate));
         }
         graph
     }
@@ -153,84 +163,6 @@ impl Knowledge {
         remarks
             .extend(clashes.iter().any(|clash| clash.proof.is_none()).then_some(Remark::NoProof));
     }
-
-    fn check_by_projection(
-        &self,
-        reasoner: &Reasoner,
-        remarks: &mut Vec<Remark>,
-    ) -> Result<Consistency, Unknown> {
-        let mut projector = Projector::new(self);
-        let saturation = projector.saturate(reasoner, remarks)?;
-        let clashes = projector.clashes(&saturation, reasoner, true)?;
-        if clashes.is_empty() {
-            finished(&saturation).map(|()| Consistency::Consistent)
-        } else {
-            Ok(Consistency::Inconsistent(clashes))
-        }
-    }
-
-    fn project(
-        &self,
-        conclusion: &Knowledge,
-        reasoner: &Reasoner,
-        remarks: &mut Vec<Remark>,
-    ) -> Result<Entailment, Unknown> {
-        let mut projector = Projector::new(self);
-        let (pattern, variables) = conjunction(conclusion, &mut projector);
-        let saturation = projector.saturate(reasoner, remarks)?;
-        let clashes = projector.clashes(&saturation, reasoner, false)?;
-        if !clashes.is_empty() && !reasoner.ignores_inconsistency() {
-            return Ok(Entailment::Inconsistent(clashes));
-        }
-        let (asked, target) = (saturation.facts.rewrite(&pattern), saturation.facts.target());
-        let ask = |pattern: &Pattern| {
-            Problem::new(pattern, &target).with_budget(reasoner.budget()).match_components()
-        };
-        let matching = ask(&asked);
-        if matching.unmatched.is_empty() {
-            let images = matching.images.iter().map(|&image| projector.terms.term(image));
-            let found = Match::new(variables.into_iter().zip(images).collect());
-            return if matching.undecided.is_empty() {
-                Ok(Entailment::Entailed(found))
-            } else {
-                Err(Unknown::Timeout)
-            };
-        }
-        finished(&saturation)?;
-        let blanks: Vec<Node> =
-            variables.iter().map(|blank| projector.terms.intern(blank.into())).collect();
-        let mut spell = |atoms: &Vec<u32>| {
-            let atoms = atoms.iter().map(|&atom| pattern.atom(atom));
-            atoms.flat_map(|atom| projector.spell(atom.relation, &atom.image(&blanks))).collect()
-        };
-        let mut mismatch = Mismatch::new(matching.unmatched.iter().map(&mut spell).collect());
-        for atoms in matching.unmatched.into_iter().filter(|_| reasoner.explains()) {
-            let narrowed = narrow(atoms, |atoms| ask(&asked.part(atoms).0).failing_part(atoms));
-            mismatch.obstacles.push(Obstacle::new(spell(&narrowed.members), narrowed.is_minimal));
-        }
-        Ok(Entailment::NotEntailed(mismatch))
-    }
-}
-
-/// All facts of `conclusion` as one pattern, and the name of each of its variables.
-fn conjunction(conclusion: &Knowledge, projector: &mut Projector) -> (Pattern, Vec<BlankNode>) {
-    let (mut all, mut variables, mut labels) = (Pattern::new(), Vec::new(), Dictionary::default());
-    for base in conclusion.bases() {
-        let numbering = projector.numbering(base);
-        for graph in &base.facts {
-            let (pattern, args) = projector.question(graph, &numbering);
-            let (first, mut scope) = (variables.len() as u32, BlankScope::new(&labels));
-            for (concept, arg) in graph.concepts.iter().zip(args) {
-                if arg.var().is_some_and(|var| (first + var) as usize == variables.len()) {
-                    let label = scope.intern_text(&mut labels, &names::blank(&concept.id));
-                    variables.extend(BlankNode::try_from(labels.term(label)));
-                }
-            }
-            let shift = |&arg: &Arg| arg.var().map_or(arg, |var| Arg::Var(first + var));
-            pattern.atoms().for_each(|atom| all.push(atom.relation, atom.args.iter().map(shift)));
-        }
-    }
-    (all, variables)
 }
 
 fn says_more_than_facts(base: &KnowledgeBase) -> bool {
@@ -247,6 +179,7 @@ fn says_more_than_facts(base: &KnowledgeBase) -> bool {
     let rules = base.rules.iter().chain(&base.positive_constraints).map(|rule| &rule.hypothesis);
     let has_own_vocabulary = !base.vocabulary.is_borrowed;
     !base.queries.is_empty()
+        || !base.conditional_rules.is_empty()
         || has_own_vocabulary
             && (conjunctions.any(|types| types.iter().any(informative))
                 || parents

@@ -20,7 +20,7 @@ impl Knowledge {
     ///
     /// Conceptual graphs become one fact graph in normal form, in which each node has all its types.
     pub fn saturate(
-        self,
+        mut self,
         reasoner: &Reasoner,
         options: &SaturateOptions,
         remarks: &mut Vec<Remark>,
@@ -29,7 +29,11 @@ impl Knowledge {
         let is_conceptual = by_projection(&[&self]);
         // Only RDF has named graphs.
         if !is_conceptual || options.inferred_graph.is_some() {
-            let reasoner = if is_conceptual { &Self::in_rdf(&[&self], reasoner) } else { reasoner };
+            let reasoner = &if is_conceptual {
+                Self::in_rdf(&[&self], reasoner)
+            } else {
+                self.reasoner_in_rdf(reasoner)
+            };
             let closure = reasoner.saturate_with(self.premise(reasoner, remarks), options)?;
             return Ok(Self::new(Some(closure), names));
         }

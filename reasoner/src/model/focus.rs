@@ -44,7 +44,7 @@ fn reach(
 }
 
 /// Whether the triple changes what the terms of RDFS mean, or hides a class behind a value.
-pub(super) fn redefines(
+pub(crate) fn redefines(
     terms: &Dictionary,
     regime: Regime,
     [subject, predicate, object]: [Node; 3],

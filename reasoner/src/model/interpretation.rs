@@ -4,11 +4,12 @@ use std::collections::BTreeSet;
 
 use rdfhom_engine::materialization::Host;
 use rdfhom_engine::{Equalities, Node, NodeMap, Table};
-use rdfhom_rdf::rules::{AXIOMS, TRIPLES};
+use rdfhom_rdf::rules::{AXIOMS, LAYOUTS, TRIPLES, key_of_triple};
 use rdfhom_rdf::vocab::{SAME_AS, TERMS, TYPE};
 use rdfhom_rdf::{Dictionary, Given, Kind, Values};
 
 use super::conflicts::{Conflict, Conflicts};
+use super::guard::News;
 use crate::ClashKind;
 use crate::owl::Owl;
 
@@ -30,6 +31,7 @@ pub(super) struct Interpretation {
     pub stops_at_refusal: bool,
     pub has_refused: bool,
     pub owl: Option<Owl>,
+    pub news: News,
 }
 
 impl Interpretation {
@@ -120,8 +122,15 @@ impl Host for Interpretation {
             (Some(owl), TRIPLES) => owl.notice(rows.as_rows(), equalities),
             _ => {}
         }
+        // Of the two relations of a conditional rule, the second holds the matches of its core.
+        if (relation as usize).checked_sub(LAYOUTS.len()).is_some_and(|number| number % 2 == 1) {
+            self.news.matches.entry(relation).or_default().extend_from_slice(rows.cells());
+        }
         if relation != TRIPLES {
             return;
+        }
+        if let Some(keys) = &mut self.news.keys {
+            keys.extend(rows.as_rows().iter().copied().map(key_of_triple));
         }
         if !self.values().ill_typed().is_empty() {
             self.report_ill_typed(rows.as_rows());

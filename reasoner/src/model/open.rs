@@ -5,10 +5,11 @@ use std::sync::Arc;
 use rdfhom_engine::materialization::Materialization;
 use rdfhom_engine::{Node, NodeMap, Table, Unknown};
 use rdfhom_rdf::owl::Trivial;
-use rdfhom_rdf::rules::{LAYOUTS, Rules, TRIPLES, TriplePattern, existence, key, same_as};
+use rdfhom_rdf::rules::{Rules, TRIPLES, TriplePattern, existence, key, same_as};
 use rdfhom_rdf::vocab::{FIRST, REST, TYPE};
 use rdfhom_rdf::{Dictionary, Given, Graph, Kind, Regime};
 
+use super::guard::{Guard, Guards};
 use super::interpretation::Interpretation;
 use super::state::{Model, Spaces};
 use super::termination::endless_rule_among;
@@ -34,12 +35,15 @@ pub(crate) struct Goal<'a> {
 impl Model {
     /// The settled model of `graph` and its rules.
     pub(crate) fn open(reasoner: &Reasoner, mut graph: Graph, goal: Goal) -> Result<Self, Unknown> {
-        let (rules, named) = graph.take_rules().unwrap_or_default().import(&mut graph.terms);
+        let (rules, mut named) = graph.take_rules().unwrap_or_default().import(&mut graph.terms);
+        let guards = Guards::new(&rules.conditional, goal.keeps_history, &mut graph.terms)?;
+        named.extend(guards.names());
+        let triples = graph.rows().iter().copied();
         let may_not_end =
-            endless_rule_among(&rules, reasoner, &graph.terms, graph.rows().iter().copied())
-                .is_some();
-        let premise = Premise { reasoner, named: &named, may_not_end, goal };
-        let patterns = goal.patterns.filter(|_| reasoner.regime != Regime::OwlRl);
+            endless_rule_among(&rules, &guards, reasoner, &graph.terms, triples).is_some();
+        let patterns =
+            goal.patterns.filter(|_| reasoner.regime != Regime::OwlRl && guards.all.is_empty());
+        let premise = Premise { reasoner, named: &named, guards, may_not_end, goal };
         let Some(patterns) = patterns.and_then(|patterns| patterns(&graph.terms)) else {
             return premise.settle(graph, rules);
         };
@@ -74,6 +78,7 @@ struct Premise<'a> {
     reasoner: &'a Reasoner,
     /// The terms that the rules name.
     named: &'a [Node],
+    guards: Guards,
     may_not_end: bool,
     goal: Goal<'a>,
 }
@@ -87,7 +92,7 @@ impl Premise<'_> {
             && [triples.cells(), self.named, conclusion]
                 .iter()
                 .any(|nodes| terms.has_rdf_12(nodes));
-        let facts = Materialization::new(LAYOUTS.into(), key);
+        let facts = Materialization::new(self.guards.layouts(), key);
         let mut model = Model {
             reasoner: self.reasoner.clone(),
             facts: if self.goal.keeps_history { facts.with_history() } else { facts },
@@ -104,6 +109,7 @@ impl Premise<'_> {
                 // A modeller wants all clashes of an ontology at once.
                 stops_at_refusal: !self.reasoner.ignore_inconsistency && regime != Regime::OwlRl,
                 has_refused: false,
+                news: Default::default(),
             },
             prefixes,
             sources,
@@ -116,6 +122,8 @@ impl Premise<'_> {
             spaces: Spaces::default(),
             allowance: self.may_not_end.then_some(allowance),
             unfinished: None,
+            guards: Guards::default(),
+            merges_synonyms: false,
         };
         let mut axioms = model.nodes.given.axioms(&mut model.nodes.terms);
         model.give(TRIPLES, axioms.clone());
@@ -127,6 +135,8 @@ impl Premise<'_> {
             model.name(conclusion);
             model.expect(&patterns.unwrap_or_else(|| vec![[None; 3]]), sees_trivial);
             model.expect(&model.read_by_rules(), true);
+            let reads = self.guards.all.iter().flat_map(|guard| &guard.rule.reads);
+            model.expect(&Vec::from_iter(reads.map(|read| [None, read.pattern[1], None])), true);
         } else {
             model.state(triples);
         }
@@ -135,6 +145,7 @@ impl Premise<'_> {
         if self.goal.conclusion.is_some() {
             model.face(conclusion);
         }
+        model.guards = self.guards.clone();
         model.install_rules();
         model.settle()?;
         if !model.spaces.open.is_empty() || regime == Regime::OwlRl && !conclusion.is_empty() {
@@ -202,7 +213,12 @@ impl Model {
         // Unless a user's rule brings a new term or a new use of one, these are given.
         let mut patterns = regime.usage_patterns();
         patterns.retain(|pattern| {
-            if pattern.name == "rdfD2" { !user.rules.is_empty() } else { user.has_existentials() }
+            let has_rules = !user.rules.is_empty() || !user.conditional.is_empty();
+            if pattern.name == "rdfD2" {
+                has_rules
+            } else {
+                user.has_existentials() || self.guards.all.iter().any(Guard::invents)
+            }
         });
         if self.reasoner.same_as && regime != Regime::OwlRl {
             patterns.push(same_as());

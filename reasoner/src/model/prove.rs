@@ -66,6 +66,7 @@ impl Model {
             steps: Vec::new(),
             positions: HashMap::new(),
             paths: HashMap::new(),
+            conditions: HashMap::new(),
         };
         match goals(&mut prover) {
             Ok(goals) => Ok(Some(Proof { steps: prover.steps, goals })),
@@ -83,6 +84,8 @@ pub(super) struct Prover<'a> {
     pub positions: HashMap<Fact, usize>,
     /// For a subclass triple that a path of stated ones gives, the last class but one on that path.
     paths: HashMap<Triple, Node>,
+    /// The tests and absences of the facts whose own steps are still to come.
+    pub conditions: HashMap<Fact, Vec<Step>>,
 }
 
 impl Prover<'_> {
@@ -114,6 +117,13 @@ impl Prover<'_> {
         self.steps.len() - 1
     }
 
+    /// Adds the tests and absences on which `fact` rests, and returns their positions.
+    pub(super) fn push_conditions(&mut self, fact: &Fact) -> std::ops::Range<usize> {
+        let first = self.steps.len();
+        self.steps.extend(self.conditions.remove(fact).unwrap_or_default());
+        first..self.steps.len()
+    }
+
     /// Adds the steps for `goal`, premises first, and returns the position of its own.
     fn prove(&mut self, goal: Fact) -> Result<usize, Failure> {
         let mut stack = vec![(goal.clone(), None)];
@@ -132,7 +142,9 @@ impl Prover<'_> {
                 [a, b] => [a, SAME_AS, b],
                 _ => [fact.row[0], fact.row[1], fact.row[2]],
             };
-            let premises = premises.iter().map(|premise| self.positions[premise]).collect();
+            let mut premises =
+                Vec::from_iter(premises.iter().map(|premise| self.positions[premise]));
+            premises.extend(self.push_conditions(&fact));
             let position = self.push(triple, reason, premises);
             self.positions.insert(fact, position);
         }
@@ -160,6 +172,7 @@ impl Prover<'_> {
             Ground::Rewriting => Reason::Pattern("equality".into()),
             Ground::Host(name) => Reason::Pattern(name.into()),
         };
+        self.conditions.insert(fact.clone(), self.model.conditions(&premises));
         // Of the other relations, a proof shows just the equalities by which their rows were rewritten.
         let (mut premises, mut others): (Vec<_>, Vec<_>) =
             premises.into_iter().partition(|premise| premise.relation == TRIPLES);

@@ -101,10 +101,11 @@ impl Prover<'_> {
                 stack.extend(needed.into_iter().rev().map(|premise| (premise, None)));
                 continue;
             };
-            let premises: Vec<usize> = premises
+            let mut premises: Vec<usize> = premises
                 .iter()
                 .map(|(held, wanted)| self.replace(self.positions[held], triple(held), *wanted))
                 .collect();
+            premises.extend(self.push_conditions(&fact));
             // Rewriting, and reading `owl:sameAs` as equality, add nothing to their premise.
             let position = if reason == named("same-as") {
                 premises[0]
@@ -143,6 +144,7 @@ impl Prover<'_> {
         let mut premises: Vec<Premise> = support.map(|&wanted| self.premise(wanted)).collect();
         let conclusion =
             derivation.as_written.as_ref().map_or(own, |(_, conclusion)| triple(conclusion));
+        self.conditions.insert(goal.clone(), self.model.conditions(&derivation.premises));
         self.unfold(derivation, &mut premises)?;
         Ok(Plan { reason: origin.reason.clone(), premises, conclusion })
     }

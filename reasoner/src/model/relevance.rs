@@ -102,7 +102,7 @@ fn mark(
 /// The key of an atom, if facts with it come only from the graph, the schema and the user's rules.
 ///
 /// A literal may be equal to another, and the regime derives much about its own vocabulary.
-fn plain_key(regime: Regime, terms: &Dictionary, atom: Atom) -> Option<Key> {
+pub(crate) fn plain_key(regime: Regime, terms: &Dictionary, atom: Atom) -> Option<Key> {
     let is_plain = |node: Node| {
         let is_built_in = (node as usize) < TERMS.len() && !matches!(node, TYPE | LABEL | COMMENT);
         matches!(terms.kind(node), Kind::Iri | Kind::Blank)

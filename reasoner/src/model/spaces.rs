@@ -21,6 +21,7 @@ impl Model {
 
     /// Assumes that the value of `term` lies in `cell`.
     pub(crate) fn assume(&mut self, term: Node, cell: Space) {
+        self.guards.is_supposing = true;
         self.spaces.assumed.insert(term, cell);
         self.nodes.retyped.insert(term);
     }

@@ -13,6 +13,7 @@ use rdfhom_rdf::owl::Vocabulary;
 use rdfhom_rdf::rules::{Rules, SAME, TRIPLE_TERMS, TRIPLES, same_parts};
 use rdfhom_rdf::{Dictionary, Graph, NamedGraphs, Prefixes, Region, Sources, Space, Values};
 
+use super::guard::Guards;
 use super::interpretation::Interpretation;
 use crate::origin::Origin;
 use crate::{Reason, Reasoner};
@@ -40,8 +41,11 @@ pub(crate) struct Model {
     pub(super) spaces: Spaces,
     /// What is left of the allowance, if the rules are not sure to stop.
     pub(super) allowance: Option<Allowance>,
-    /// The rule that kept firing, if the allowance ran out. All triples still follow.
-    pub(super) unfinished: Option<String>,
+    /// Why the rules were stopped, if the allowance ran out. All triples still follow.
+    pub(super) unfinished: Option<Unknown>,
+    pub(super) guards: Guards,
+    /// Whether one term stands for each value, as a question needs.
+    pub(super) merges_synonyms: bool,
 }
 
 /// What is known of the terms that are values, but no literals.
@@ -99,6 +103,7 @@ impl Model {
 
     /// Supposes that `triple` holds, to see what would follow.
     pub(crate) fn suppose(&mut self, triple: [Node; 3]) {
+        self.guards.is_supposing = true;
         let current = triple.map(|node| self.representative(node));
         let derivation = Derivation::from(Ground::Host("assumption"));
         self.facts.conclude(vec![(Fact::new(TRIPLES, &current), derivation)], &mut self.nodes);
@@ -177,6 +182,7 @@ impl Model {
         }
         self.name(&names);
         self.nodes.retyped.extend(self.spaces.only.values());
+        self.merges_synonyms = true;
         self.merge_synonyms();
     }
 
@@ -199,14 +205,16 @@ impl Model {
     /// Draws all consequences, or as many as the allowance permits.
     pub(crate) fn settle(&mut self) -> Result<(), Unknown> {
         let budget = self.budget();
+        self.guards.order = None;
+        self.guards.spent = 0;
         while !self.has_stopped() {
             budget.check()?;
             let mut unlimited = Allowance::UNLIMITED;
             let allowance = self.allowance.as_mut().unwrap_or(&mut unlimited);
             if let Stop::Unfinished(rule) = self.facts.run(&mut self.nodes, allowance, budget)? {
-                self.unfinished = Some(rule);
+                self.unfinished = Some(Unknown::EndlessRule(rule));
             }
-            if !self.reason_on_value_spaces() && !self.follow_owl() {
+            if !self.reason_on_value_spaces() && !self.follow_owl() && !self.apply_conditional()? {
                 break;
             }
         }
@@ -220,7 +228,7 @@ impl Model {
 
     /// Fails if the rules were stopped before their fixpoint.
     pub(crate) fn finished(&self) -> Result<(), Unknown> {
-        self.unfinished.clone().map_or(Ok(()), |rule| Err(Unknown::EndlessRule(rule)))
+        self.unfinished.clone().map_or(Ok(()), Err)
     }
 
     /// The closure, for queries.

@@ -7,44 +7,83 @@
 use hashbrown::HashSet;
 use rdfhom_engine::rules::{Flow, Key, Rule};
 use rdfhom_engine::{Arg, Atom, Node, Pattern};
+use rdfhom_query::QueryRule;
 use rdfhom_rdf::rules::{Rules, TRIPLES, key, key_of_triple, same_as, schema_rule};
 use rdfhom_rdf::vocab::*;
 use rdfhom_rdf::{Dictionary, Graph, Regime, is_membership_property};
 
+use super::guard::{Guard, Guards};
 use crate::Reasoner;
 use crate::closure::is_schema_predicate;
 
 /// Stands for all the terms that may be equal to others.
 const MERGED: Node = Node::MAX;
 
-/// The name of a rule of `graph` that might fire for ever.
-pub(crate) fn endless_rule(reasoner: &Reasoner, graph: &mut Graph) -> Option<String> {
-    let (rules, _) = graph.rules()?.clone().import(&mut graph.terms);
+/// If the rules of `graph` invent nodes, the name of one that might fire for ever, or `None` for that.
+pub(crate) fn endless_rule(reasoner: &Reasoner, graph: &mut Graph) -> Option<Option<String>> {
+    let rules =
+        graph.rules().filter(|rules| rules.has_existentials() || !rules.conditional.is_empty())?;
+    let (rules, _) = rules.clone().import(&mut graph.terms);
+    let guards = Guards::new(&rules.conditional, false, &mut graph.terms).ok()?;
     let triples = graph.rows().iter().copied();
-    endless_rule_among(&rules, reasoner, &graph.terms, triples).map(str::to_owned)
+    let invents = rules.has_existentials() || guards.all.iter().any(Guard::invents);
+    invents.then(|| endless_rule_among(&rules, &guards, reasoner, &graph.terms, triples))
+}
+
+/// An ordinary rule that carries nodes at least as far as the conditional one does.
+fn outline(guard: &Guard) -> Rule {
+    let QueryRule { width, head, equalities, reads, computed, .. } = &*guard.rule;
+    let mut rule =
+        Rule { name: guard.name.clone(), equalities: equalities.clone(), ..Rule::default() };
+    for _ in 0..*width {
+        rule.body.add_variable();
+    }
+    for column in 0..*width as u32 {
+        // Only a certain triple says where a column comes from. Any other may come from all.
+        let is_traced = !computed.contains(&column)
+            && reads.iter().any(|read| read.columns.contains(&Some(column)));
+        for read in reads {
+            let arg = |place: usize| match read.pattern[place] {
+                Some(node) => Arg::Node(node),
+                None if !is_traced || read.columns[place] == Some(column) => Arg::Var(column),
+                None => Arg::Var(*width as u32),
+            };
+            rule.body.push(TRIPLES, [0, 1, 2].map(arg));
+        }
+    }
+    let spare = (rule.body.variables() - width) as u32;
+    let shifted = |arg: Arg| {
+        arg.var().filter(|&var| var as usize >= *width).map_or(arg, |var| Arg::Var(var + spare))
+    };
+    for atom in head {
+        rule.head.push(TRIPLES, atom.map(shifted));
+    }
+    rule
 }
 
 /// The name of one of the `user` rules that might fire for ever on `triples`.
-pub(super) fn endless_rule_among<'a>(
-    user: &'a Rules,
+pub(super) fn endless_rule_among(
+    user: &Rules,
+    guards: &Guards,
     reasoner: &Reasoner,
     terms: &Dictionary,
     triples: impl Iterator<Item = [Node; 3]> + Clone,
-) -> Option<&'a str> {
-    if !user.has_existentials() {
+) -> Option<String> {
+    if !user.has_existentials() && !guards.all.iter().any(Guard::invents) {
         return None;
     }
     let mut rules = user.with_existence();
+    rules.extend(guards.all.iter().map(outline));
     if reasoner.regime == Regime::OwlRl {
         // Its axioms can carry a node from any place to any other.
         let is_fed = |rule: &&Rule| !rule.existentials().is_empty() && !rule.frontier().is_empty();
-        return user.rules.iter().find(is_fed).map(|rule| rule.name.as_str());
+        return rules.iter().find(is_fed).map(|rule| rule.name.clone());
     }
     let flow = flow_by_name(rules.clone(), reasoner, terms, triples).unwrap_or_else(|| {
         rules.extend(reasoner.regime.patterns());
         Flow::new(&rules, |atom| [atom.relation; 3])
     });
-    flow.recursive_invention().map(|rule| user.rules[rule].name.as_str())
+    flow.recursive_invention().map(|rule| rules[rule].name.clone())
 }
 
 /// The flow between properties and classes, if they can be told apart.

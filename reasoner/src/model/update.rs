@@ -107,13 +107,23 @@ impl Model {
         let may_undo_guarantee = self.may_change_termination(&triples);
         self.state(triples);
         let may_not_end = || {
-            endless_rule_among(&self.rules, &self.reasoner, self.terms(), self.stated()).is_some()
+            endless_rule_among(
+                &self.rules,
+                &self.guards,
+                &self.reasoner,
+                self.terms(),
+                self.stated(),
+            )
+            .is_some()
         };
         if may_undo_guarantee && may_not_end() {
             self.allowance = Some(self.reasoner.allowance);
         }
-        self.settle()?;
-        if self.is_fragile() { self.reopen(self.stated_graph(&Table::new(3))) } else { Ok(()) }
+        if self.settle_after_change()? {
+            Ok(())
+        } else {
+            self.reopen(self.stated_graph(&Table::new(3)))
+        }
     }
 
     /// Removes those statements of `graph` that are stated, and returns how many they are. A triple
@@ -135,17 +145,27 @@ impl Model {
         if gone.is_empty() {
             return Ok(());
         }
-        if !self.is_fragile() && !self.terms().has_rdf_12(gone.cells()) {
+        if !self.is_fragile()
+            && !self.has_hidden_recursion()
+            && !self.terms().has_rdf_12(gone.cells())
+        {
             let mut changed = self.clone();
-            if changed.retract(&gone)? == Retraction::Done {
-                changed.settle()?;
-                if !changed.is_fragile() {
-                    *self = changed;
-                    return Ok(());
-                }
+            if changed.retract(&gone)? == Retraction::Done && changed.settle_after_change()? {
+                *self = changed;
+                return Ok(());
             }
         }
         self.reopen(self.stated_graph(&gone))
+    }
+
+    /// Settles, and says whether the result is that of starting again. It is not if the change has
+    /// overturned an absence.
+    fn settle_after_change(&mut self) -> Result<bool, Unknown> {
+        self.doubt_conditions();
+        match self.settle() {
+            Err(Unknown::InvalidRules(_)) => Ok(false),
+            other => other.map(|()| !self.is_fragile()),
+        }
     }
 
     /// Whether `graph` calls for the axioms of RDF 1.2, and the model was made without them.
@@ -165,7 +185,9 @@ impl Model {
         let equates =
             self.reasoner.same_as || self.rules.has_equalities() || self.nodes.has_value_spaces;
         let has_schema = || triples.rows().any(|triple| is_schema_predicate(triple[1]));
-        self.allowance.is_none() && self.rules.has_existentials() && (equates || has_schema())
+        let invents =
+            self.rules.has_existentials() || self.guards.all.iter().any(|guard| guard.invents());
+        self.allowance.is_none() && invents && (equates || has_schema())
     }
 
     fn retract(&mut self, gone: &Table) -> Result<Retraction, Unknown> {

@@ -5,6 +5,7 @@ mod folder;
 mod imports;
 mod queries;
 mod reader;
+mod rules;
 
 pub use self::folder::files_of;
 pub use self::queries::read_queries;

@@ -45,9 +45,9 @@ pub fn read_queries(
                     .map(|graph| bg::Query { answer: graph.generic_nodes(), graph }),
             );
         }
-        let rules =
-            base.rules.len() + base.negative_constraints.len() + base.positive_constraints.len();
-        remarks.extend((rules + base.facts.len() > 0).then(|| Remark::QueriesAlone(name.clone())));
+        remarks.extend(
+            (base.rule_count() + base.facts.len() > 0).then(|| Remark::QueriesAlone(name.clone())),
+        );
         queries.extend(Query::all_of(&base));
     }
     if queries.is_empty() {

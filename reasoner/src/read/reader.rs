@@ -94,6 +94,17 @@ impl Reader {
 
     /// Adds an input for the sake of its rules, which then are applied but never restated as RDFS.
     pub fn read_rules(&mut self, input: Input) -> Result<ReadReport, InputError> {
+        if super::rules::is_sparql(&input) {
+            let loader = self.rdf.get_or_insert_default();
+            let mut graph = Graph::default();
+            graph.add_rules(&super::rules::read(
+                input,
+                &self.options,
+                &loader.prefixes().with_standard(),
+            )?);
+            loader.add(graph);
+            return Ok(ReadReport::default());
+        }
         let format = match Format::detect(&input)? {
             Format::Rdf(Syntax::Turtle | Syntax::TriG) => Format::Rdf(Syntax::N3),
             other => other,
@@ -104,9 +115,7 @@ impl Reader {
     /// How many rules and constraints have been read. A file that waits for its vocabulary counts as one.
     pub fn rule_count(&self) -> usize {
         let of_document = |(document, ..): &(Pending, bool, String)| match document {
-            Pending::Read(base) | Pending::Dlgp(base) => {
-                base.rules.len() + base.negative_constraints.len() + base.positive_constraints.len()
-            }
+            Pending::Read(base) | Pending::Dlgp(base) => base.rule_count(),
             Pending::Draft(_) => 1,
         };
         self.rdf.as_ref().map_or(0, Loader::rule_count)
@@ -178,6 +187,9 @@ impl Reader {
         format: Option<Format>,
         only_rules: bool,
     ) -> Result<ReadReport, InputError> {
+        if format.is_none() && super::rules::is_sparql(&input) {
+            return self.read_rules(input);
+        }
         let (name, is_empty) = (input.name().to_owned(), input.is_blank());
         let document = match format.map_or_else(|| Format::detect(&input), Ok)? {
             Format::CoGxml | Format::Rdf(Syntax::RdfXml | Syntax::JsonLd) if is_empty => {
@@ -250,6 +262,9 @@ fn prepare(
         return Ok(Prepared::Unopened);
     };
     let input = open(path)?;
+    if format.is_none() && super::rules::is_sparql(&input) {
+        return Ok(Prepared::Unopened);
+    }
     let format = format.map_or_else(|| Format::detect(&input), Ok)?;
     match format {
         Format::Rdf(syntax)

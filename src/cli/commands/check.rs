@@ -35,7 +35,7 @@ impl Check {
                 Consistency::Inconsistent(clashes) => {
                     Report::inconsistent(json, Status::No, &clashes, &prefixes)
                 }
-                Consistency::Unknown(reason) => Report::unknown(json, &reason),
+                Consistency::Unknown(reason) => return Err(reason.into()),
             },
         )
     }

@@ -6,7 +6,7 @@ use rdfhom::Regime;
 
 use crate::options::{ReasoningOptions, TargetFormat};
 use crate::report::Report;
-use crate::session::Session;
+use crate::session::{Session, as_verdict};
 use crate::status::Status;
 
 /// Write the smallest equivalent subgraph (default regime: simple)
@@ -33,9 +33,11 @@ impl Core {
         session.pass_on(knowledge.owl_remarks(&reasoner));
         match session.console.phase("reason", || knowledge.core(&reasoner)) {
             Ok(core) => session.deliver_with(core, &self.format, &Default::default(), false),
-            Err(error) => {
-                session.answer_aside(Report::failure(session.options.json, &error, &prefixes))
-            }
+            Err(error) => session.answer_aside(Report::failure(
+                session.options.json,
+                &as_verdict(error)?,
+                &prefixes,
+            )),
         }
     }
 }

@@ -59,7 +59,7 @@ impl Entails {
             Entailment::Inconsistent(clashes) => {
                 Report::failure(json, &ReasoningError::Inconsistent(clashes), &prefixes)
             }
-            Entailment::Unknown(reason) => Report::unknown(json, &reason),
+            Entailment::Unknown(reason) => return Err(reason.into()),
         })
     }
 }

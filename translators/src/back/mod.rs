@@ -1,6 +1,7 @@
 //! From conceptual graphs to RDF. One function undoes all three translations, and takes other files too.
 
 mod axioms;
+mod conditional;
 mod owl;
 
 use hashbrown::{HashMap, HashSet};
@@ -316,6 +317,9 @@ impl Back<'_> {
             .iter()
             .map(|rule| rule_to_rdf(&self.terms, self.numbering.rule(rule)));
         self.rules.positive_constraints.extend(positive);
+        for rule in &knowledge.conditional_rules {
+            self.rules.conditional.push(conditional::to_rdf(rule, &self.numbering, &self.terms));
+        }
         self.rules.unique_names = knowledge.unique_names;
     }
 

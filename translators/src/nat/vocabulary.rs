@@ -82,9 +82,7 @@ impl Natural<'_> {
                 Some(Form::SubClass)
                     if self.roles.is_datatype(subject) || self.roles.is_datatype(object) => {}
                 Some(Form::SubClass | Form::SubProperty) if subject == object => {
-                    if !self.options.bare_types {
-                        reflexive.push(subject);
-                    }
+                    reflexive.extend((!self.options.bare_types).then_some(subject));
                 }
                 Some(Form::SubClass | Form::SubProperty) => {
                     let parent = self.type_of(object).0;

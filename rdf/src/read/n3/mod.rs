@@ -1,5 +1,7 @@
 //! N3: generalized triples, and rules of the form `{ body } => { head }`.
 
+mod conditions;
+
 use hashbrown::{HashMap, HashSet};
 use oxrdf::{BlankNode, GraphName, Term};
 use oxttl::N3Parser;
@@ -14,9 +16,8 @@ use super::probe::turtle_error;
 use super::scan::{clauses, with_normal_bases};
 use super::sink::Sink;
 use super::{dirt, limits};
+use crate::functions::built_in::BUILT_INS;
 use crate::rules::{Rules, SAME, TRIPLES};
-
-const BUILT_INS: &str = "http://www.w3.org/2000/10/swap/";
 
 /// Those of the EYE reasoner, and of RIF.
 const OTHER_BUILT_INS: [&str; 2] =
@@ -148,6 +149,12 @@ impl Reader<'_> {
         InputError::new(self.name, Some(place), message)
     }
 
+    /// A term of a rule, in N-Triples.
+    fn constant(&self, term: &Term, place: Position) -> Result<String, InputError> {
+        let text = dirt::clean(term, self.mends, &|_| true, &mut dirt::Counts::default());
+        text.map_err(|flaw| self.error(place, flaw.message))
+    }
+
     /// Takes the next triple, and returns it if it is a fact.
     fn quad(
         &mut self,
@@ -180,6 +187,12 @@ impl Reader<'_> {
             name: format!("{}:{}", self.name, body.first().map_or(place, |first| first.1).line),
             ..Rule::default()
         };
+        if body
+            .iter()
+            .any(|(triple, _)| built_in(&triple[1]).is_some_and(|name| name != "log#equalTo"))
+        {
+            return self.conditional_rule(rule.name, body, (!is_constraint).then_some(head));
+        }
         let mut variables = HashMap::new();
         rule.body = self.pattern(body, &mut variables, None)?;
         rule.head = self.pattern(head, &mut variables, Some(&mut rule.equalities))?;
@@ -210,7 +223,10 @@ impl Reader<'_> {
                 Some(name) => {
                     return Err(self.error(
                         place,
-                        format_args!("the built-in {} is not supported", name.replace('#', ":")),
+                        format_args!(
+                            "the built-in {} cannot stand in the head of a rule",
+                            name.replace('#', ":")
+                        ),
                     ));
                 }
                 None => false,
@@ -227,13 +243,7 @@ impl Reader<'_> {
                         Ok(Arg::Var(var))
                     }
                     (None, Ok(constant)) => {
-                        let text = dirt::clean(
-                            &constant,
-                            self.mends,
-                            &|_| true,
-                            &mut dirt::Counts::default(),
-                        );
-                        let text = text.map_err(|flaw| self.error(place, flaw.message))?;
+                        let text = self.constant(&constant, place)?;
                         Ok(Arg::Node(self.rules.terms.intern_text(&text)))
                     }
                 }

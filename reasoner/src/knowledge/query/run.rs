@@ -4,8 +4,9 @@ use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 use std::sync::{Arc, PoisonError};
 
+use hashbrown::HashSet;
 use rdfhom_engine::bg::Saturation;
-use rdfhom_engine::{Arg, Budget, Node, Problem, Unknown, Var};
+use rdfhom_engine::{Arg, Budget, Node, Problem, Unknown, Var, rewriting};
 use rdfhom_query::{Closure, Evaluation, Form, QueryError, Row};
 use rdfhom_rdf::Graph;
 use rdfhom_translators::Remark;
@@ -45,18 +46,23 @@ impl<'a> Answer<'a> {
                 closure.finished()
             }
             Backend::Projection { terms, saturation, first_invented, budget } => {
-                if let Some(plan) = &self.entry.plan {
-                    let mut row = Vec::new();
-                    plan.project(saturation, *first_invented, *budget, |nodes| {
-                        row.clear();
-                        row.extend(nodes.iter().map(|&node| Some(terms.text(node))));
-                        visit(&row)
-                    })?;
-                }
+                let own = Vec::from_iter(self.entry.plan.as_ref().map(Plan::as_query));
+                let queries =
+                    self.entry.rewriting.as_ref().map_or(&own, |rewriting| &rewriting.queries);
+                let mut row = Vec::new();
+                project_union(queries, saturation, *first_invented, *budget, |nodes| {
+                    row.clear();
+                    row.extend(nodes.iter().map(|&node| Some(terms.text(node))));
+                    visit(&row)
+                })?;
                 finished(saturation)
             }
         };
-        if stopped { Ok(()) } else { Ok(finished?) }
+        match &self.entry.rewriting {
+            _ if stopped => Ok(()),
+            Some(rewriting) if !rewriting.is_complete => Err(Unknown::EndlessRewriting.into()),
+            _ => Ok(finished?),
+        }
     }
 
     /// Whether there is a row.
@@ -102,6 +108,15 @@ pub(crate) fn filter_remarks(evaluation: &Evaluation) -> Vec<Remark> {
 
 impl Entry {
     pub(crate) fn evaluate(&self, closure: &Arc<Closure>) -> Result<Evaluation, QueryError> {
+        if let Some(rewriting) = &self.rewriting {
+            let width = rewriting.queries.first().map_or(0, |query| query.answer.len());
+            let answers =
+                closure.certain_answers(&rewriting.queries, width).map_err(Unknown::from)?;
+            return match &self.query.body {
+                Body::Sparql(sparql) => sparql.evaluate_answers(closure, answers),
+                Body::Graph(_) => Evaluation::of_answers(closure, &answers),
+            };
+        }
         match (&self.query.body, &self.plan) {
             (Body::Sparql(sparql), _) => sparql.evaluate(closure),
             (_, Some(plan)) => {
@@ -112,43 +127,65 @@ impl Entry {
     }
 }
 
-impl Plan {
-    /// Shows `visit` each distinct answer that holds no invented node.
-    fn project(
-        &self,
-        saturation: &Saturation,
-        first_invented: Node,
-        budget: Budget,
-        mut visit: impl FnMut(&[Node]) -> ControlFlow<()>,
-    ) -> Result<(), Unknown> {
-        let mut pattern = saturation.facts.rewrite(&self.pattern);
-        let mut target = saturation.facts.target();
-        let names = saturation.names();
-        let relation = target.push([&names]);
-        let mut answer = self.answer.clone();
-        let mut distinct = Vec::new();
-        for var in BTreeSet::<Var>::from_iter(self.answer.iter().filter_map(|arg| arg.var())) {
-            if saturation.facts.equalities().is_empty() {
-                distinct.push(var);
-                continue;
+/// Shows `visit` each distinct answer of any of `queries`.
+fn project_union(
+    queries: &[rewriting::Query],
+    saturation: &Saturation,
+    first_invented: Node,
+    budget: Budget,
+    mut visit: impl FnMut(&[Node]) -> ControlFlow<()>,
+) -> Result<(), Unknown> {
+    let mut seen: HashSet<rdfhom_engine::Row> = HashSet::new();
+    let mut flow = ControlFlow::Continue(());
+    for query in queries {
+        project(query, saturation, first_invented, budget, |row| {
+            if queries.len() == 1 || seen.insert(row.into()) {
+                flow = visit(row);
             }
-            // Each name of a thing that has several is an answer.
-            let alias = pattern.add_variable();
-            pattern.push(relation, [var, alias].map(Arg::Var));
-            for arg in answer.iter_mut().filter(|arg| arg.var() == Some(var)) {
-                *arg = Arg::Var(alias);
-            }
-            distinct.push(alias);
+            flow
+        })?;
+        if flow.is_break() {
+            break;
         }
-        let mut row = Vec::new();
-        let problem = Problem::new(&pattern, &target).with_budget(budget);
-        Ok(problem.for_each_distinct(&distinct, |images| {
-            if distinct.iter().any(|&var| images[var as usize] >= first_invented) {
-                return ControlFlow::Continue(());
-            }
-            row.clear();
-            row.extend(answer.iter().map(|arg| arg.image(images)));
-            visit(&row)
-        })?)
     }
+    Ok(())
+}
+
+/// Shows `visit` each distinct answer that holds no invented node.
+fn project(
+    query: &rewriting::Query,
+    saturation: &Saturation,
+    first_invented: Node,
+    budget: Budget,
+    mut visit: impl FnMut(&[Node]) -> ControlFlow<()>,
+) -> Result<(), Unknown> {
+    let mut pattern = saturation.facts.rewrite(&query.pattern);
+    let mut target = saturation.facts.target();
+    let names = saturation.names();
+    let relation = target.push([&names]);
+    let mut answer = query.answer.clone();
+    let mut distinct = Vec::new();
+    for var in BTreeSet::<Var>::from_iter(query.answer.iter().filter_map(|arg| arg.var())) {
+        if saturation.facts.equalities().is_empty() {
+            distinct.push(var);
+            continue;
+        }
+        // Each name of a thing that has several is an answer.
+        let alias = pattern.add_variable();
+        pattern.push(relation, [var, alias].map(Arg::Var));
+        for arg in answer.iter_mut().filter(|arg| arg.var() == Some(var)) {
+            *arg = Arg::Var(alias);
+        }
+        distinct.push(alias);
+    }
+    let mut row = Vec::new();
+    let problem = Problem::new(&pattern, &target).with_budget(budget);
+    Ok(problem.for_each_distinct(&distinct, |images| {
+        if distinct.iter().any(|&var| images[var as usize] >= first_invented) {
+            return ControlFlow::Continue(());
+        }
+        row.clear();
+        row.extend(answer.iter().map(|arg| arg.image(images)));
+        visit(&row)
+    })?)
 }

@@ -12,7 +12,7 @@ use crate::json::triples_json;
 use crate::load::Loaded;
 use crate::options::ReasoningOptions;
 use crate::report::Report;
-use crate::session::Session;
+use crate::session::{Session, as_verdict};
 use crate::status::Status;
 
 /// Show what each of two files says that the other does not entail (default regime: simple)
@@ -64,7 +64,9 @@ impl Diff {
         });
         let difference = match compared {
             Ok(difference) => difference,
-            Err(error) => return session.answer(Report::failure(json, &error, &prefixes)),
+            Err(error) => {
+                return session.answer(Report::failure(json, &as_verdict(error)?, &prefixes));
+            }
         };
         let (verdict, status) = if difference.is_empty() {
             ("equivalent", Status::Yes)

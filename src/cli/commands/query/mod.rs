@@ -1,6 +1,6 @@
 mod print;
 
-use std::io::IsTerminal;
+use std::io::{IsTerminal, Write};
 use std::path::PathBuf;
 
 use anyhow::{Result, anyhow, bail};
@@ -9,9 +9,9 @@ use rdfhom::{Form, Format, Input, Knowledge, Regime, ResultsFormat};
 
 use self::print::{Printer, Style};
 use crate::options::ReasoningOptions;
-use crate::output::is_closed_pipe;
+use crate::output::{is_closed_pipe, unless_closed};
 use crate::report::Report;
-use crate::session::Session;
+use crate::session::{Session, as_verdict};
 use crate::status::Status;
 
 /// Answer queries in SPARQL, DLGP or CoGXML (default regime: rdfs)
@@ -39,6 +39,9 @@ pub(crate) struct Query {
     /// Print only the number of answers
     #[arg(long)]
     count: bool,
+    /// Print no answers, but in DLGP the queries that give them with no rule applied
+    #[arg(long, conflicts_with_all = ["count", "limit", "to", "sort"])]
+    rewriting: bool,
     /// Stop each query after N answers
     #[arg(long, value_name = "N")]
     limit: Option<usize>,
@@ -72,6 +75,16 @@ impl Query {
             );
         }
         let reasoner = self.reasoning.reasoner(session, Regime::Rdfs);
+        if self.rewriting {
+            let text = session.console.phase("rewrite", || data.rewritings(queries, &reasoner))?;
+            if session.options.json {
+                let mut report = Report::new(true, "done", Status::Yes);
+                report.field("rewriting", || text.into());
+                return session.answer(report);
+            }
+            unless_closed(session.write(|output| Ok(output.write_all(text.as_bytes())?)))?;
+            return Ok(Status::Yes);
+        }
         let shows_axioms =
             !data.is_conceptual() && queries.iter().any(rdfhom::Query::can_match_axioms);
         if shows_axioms && self.reasoning.regime.is_none() {
@@ -86,11 +99,12 @@ impl Query {
         self.picture.answers(session, kept, answers.as_ref(), self.limit)?;
         let answers = match answers {
             Ok(answers) => answers,
+
             Err(error) => {
                 let remedy = "Every query is then true, so none is answered; --ignore-inconsistency or --lenient answers from the closure.";
                 return session.answer_aside(Report::failure_with(
                     session.options.json,
-                    &error,
+                    &as_verdict(error)?,
                     &prefixes,
                     remedy,
                 ));

@@ -9,7 +9,7 @@ use rdfhom::{Format, Regime, SaturateOptions};
 
 use crate::options::{ReasoningOptions, TargetFormat};
 use crate::report::Report;
-use crate::session::Session;
+use crate::session::{Session, as_verdict};
 use crate::status::Status;
 
 /// Write the input and all that follows from it (default regime: rhodf)
@@ -64,9 +64,11 @@ impl Saturate {
             Ok(closure) => {
                 session.deliver_with(closure, &self.format, &Default::default(), self.generalized)
             }
-            Err(error) => {
-                session.answer_aside(Report::failure(session.options.json, &error, &prefixes))
-            }
+            Err(error) => session.answer_aside(Report::failure(
+                session.options.json,
+                &as_verdict(error)?,
+                &prefixes,
+            )),
         }
     }
 }
