@@ -17,8 +17,11 @@ const LARGEST_DIRECTORY: usize = 4096;
 /// In a table of this many rows, the first few values that are asked for are found by scanning.
 const LARGE_TABLE: usize = 1 << 15;
 
-/// About this many scans cost as much as sorting a table.
-const MOST_SCANS: usize = 12;
+/// About this many scans of a sketch cost as much as sorting a table.
+const MOST_SCANS: usize = 32;
+
+/// About this many scans of a section cost as much as sorting it.
+const MOST_PICKS: usize = 16;
 
 /// The order of columns in which those that are `fixed` come first.
 #[inline]
@@ -74,6 +77,12 @@ impl Orders {
         self.0.slot(|key| key.iter().eq(order), || order.into()).0.get_or_init(build)
     }
 
+    #[inline]
+    fn has(&self, order: &[usize]) -> bool {
+        let mut links = std::iter::successors(self.0.0.get(), |link| link.next.0.get());
+        links.any(|link| link.key.iter().eq(order))
+    }
+
     /// The rows of `cells` in `order`. They share the node of its first column, which they have
     /// in front.
     #[inline]
@@ -106,7 +115,39 @@ struct Section {
 struct Column {
     /// A section for each value, or none if there are too many.
     directory: OnceLock<Vec<Section>>,
-    scanned: Cache<Node, (Vec<Node>, Orders)>,
+    /// The low byte of each row's value, which is searched in a fraction of the time of the rows.
+    sketch: OnceLock<Vec<u8>>,
+    scanned: Cache<Node, Scanned>,
+}
+
+/// The rows that share a node in one column, which they have in front.
+#[derive(Debug)]
+struct Scanned {
+    cells: Vec<Node>,
+    orders: Orders,
+    /// Of triples, those that also share their last node, such as the members of a class.
+    picked: Cache<Node, Vec<Node>>,
+}
+
+impl Scanned {
+    /// The rows in `order`, or at least those that have `second` in its second column.
+    #[inline]
+    fn in_order(&self, order: &[usize], second: Option<Node>) -> &[Node] {
+        if let (Some(second), &[_, last, middle]) = (second, order)
+            && middle < last
+            && self.cells.len() >= 3 * LARGE_TABLE
+            && !self.orders.has(order)
+        {
+            let (slot, picks) = self.picked.slot(|&key| key == second, || second);
+            if picks < MOST_PICKS {
+                return slot.get_or_init(|| {
+                    let rows = self.cells.as_chunks::<3>().0.iter().filter(|row| row[2] == second);
+                    rows.flat_map(|row| [row[0], second, row[1]]).collect()
+                });
+            }
+        }
+        self.orders.of_section(&self.cells, order)
+    }
 }
 
 #[derive(Debug, Default)]
@@ -124,8 +165,9 @@ impl Indexes {
         order: &[usize],
         prefix: impl Iterator<Item = Node> + Clone,
     ) -> (&'a [Node], Range<usize>) {
-        let section = match prefix.clone().next() {
-            Some(node) if !order.is_sorted() => self.section(cells, order, node),
+        let mut nodes = prefix.clone();
+        let section = match nodes.next() {
+            Some(node) if !order.is_sorted() => self.section(cells, order, node, nodes.next()),
             _ => None,
         };
         let cells = section.unwrap_or_else(|| self.sorted(cells, order));
@@ -141,8 +183,15 @@ impl Indexes {
         }
     }
 
-    /// The rows that have `node` in the first column of `order`, if they are kept apart.
-    fn section<'a>(&'a self, cells: &'a [Node], order: &[usize], node: Node) -> Option<&'a [Node]> {
+    /// The rows that have `node` in the first column of `order`, if they are kept apart. Those that
+    /// lack `second` in the next may be left out.
+    fn section<'a>(
+        &'a self,
+        cells: &'a [Node],
+        order: &[usize],
+        node: Node,
+        second: Option<Node>,
+    ) -> Option<&'a [Node]> {
         let arity = order.len();
         let first = order[0];
         let column = self.columns.slot(|&key| key == first, || first).0;
@@ -152,9 +201,12 @@ impl Indexes {
         if cells.len() / arity >= LARGE_TABLE && column.directory.get().is_none() {
             let (slot, scans) = column.scanned.slot(|&key| key == node, || node);
             if scans < MOST_SCANS {
-                let (cells, orders) =
-                    slot.get_or_init(|| (scan(cells, &grouping, node), Orders::default()));
-                return Some(orders.of_section(cells, order));
+                let scanned = slot.get_or_init(|| Scanned {
+                    cells: column.scan(cells, &grouping, node),
+                    orders: Orders::default(),
+                    picked: Cache::default(),
+                });
+                return Some(scanned.in_order(order, second));
             }
         }
 
@@ -171,24 +223,30 @@ impl Indexes {
     }
 }
 
-/// The rows that have `node` in the first column of `grouping`, in that order.
-fn scan(cells: &[Node], grouping: &[usize], node: Node) -> Vec<Node> {
-    let arity = grouping.len();
-    if grouping[0] == 0 {
-        let rows = starting_with(cells, arity, [node].into_iter());
-        return cells[rows.start * arity..rows.end * arity].to_vec();
-    }
-    let mut found = Vec::new();
-    if let [first, second, third] = *grouping {
-        for row in cells.as_chunks::<3>().0.iter().filter(|row| row[first] == node) {
-            found.extend([node, row[second], row[third]]);
+impl Column {
+    /// The rows that have `node` in this column, the first of `grouping`, in that order.
+    fn scan(&self, cells: &[Node], grouping: &[usize], node: Node) -> Vec<Node> {
+        let (arity, first) = (grouping.len(), grouping[0]);
+        if first == 0 {
+            let rows = starting_with(cells, arity, [node].into_iter());
+            return cells[rows.start * arity..rows.end * arity].to_vec();
         }
-        return found;
+        let sketch = self
+            .sketch
+            .get_or_init(|| cells.chunks_exact(arity).map(|row| row[first] as u8).collect());
+        let candidates = memchr::memchr_iter(node as u8, sketch);
+        let mut found = Vec::with_capacity(candidates.clone().count() * arity);
+        for row in
+            candidates.map(|at| &cells[at * arity..][..arity]).filter(|row| row[first] == node)
+        {
+            match *grouping {
+                [_, second, third] => found.extend([node, row[second], row[third]]),
+                _ => found.extend(grouping.iter().map(|&column| row[column])),
+            }
+        }
+        found.shrink_to_fit();
+        found
     }
-    for row in cells.chunks_exact(arity).filter(|row| row[grouping[0]] == node) {
-        found.extend(grouping.iter().map(|&column| row[column]));
-    }
-    found
 }
 
 fn directory(cells: &[Node], arity: usize) -> Vec<Section> {

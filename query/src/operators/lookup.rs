@@ -2,8 +2,9 @@
 //!
 //! A lookup starts by pinning the variables of its pattern to those of each row, which costs about
 //! what it finds. When that proves to cost much more, it tries to evaluate the pattern once into a
-//! hash table, with as much work as it has wasted so far. So it is never far behind the better of
-//! the two, and since work is counted and not timed, the order of rows is the same in every run.
+//! hash table, with as much work as it has wasted so far. It also tries once the pins are many for
+//! the size of the pattern. So it is never far behind the better of the two, and since work is
+//! counted and not timed, the order of rows is the same in every run.
 
 use std::hash::{BuildHasher, Hasher};
 
@@ -21,6 +22,12 @@ const FAIR_STEPS: u64 = 48;
 
 /// A table is first tried when this many steps have been wasted.
 const FIRST_TRY: u64 = 256;
+
+/// A pin costs as much as this many rows of a table, however little it finds.
+const ROWS_PER_PIN: u64 = 8;
+
+/// A table that is to replace many cheap pins gets this many steps for each row that is expected.
+const STEPS_PER_ROW: u64 = 16;
 
 /// The tables for other active graphs and substitutions are dropped when they have this many rows.
 const MOST_ROWS_ASIDE: usize = 1 << 24;
@@ -73,6 +80,7 @@ enum Source {
 #[derive(Debug, Default)]
 struct State {
     wasted: u64,
+    pins: u64,
     /// The waste at which a table was last tried.
     tried_at: u64,
     table: Option<HashTable>,
@@ -293,6 +301,12 @@ impl<'a> Operator<'a> for Lookup<'a> {
                 self.build(context, u64::MAX)?;
             } else if self.state.wasted >= FIRST_TRY.max(self.state.tried_at * 4) {
                 self.build(context, self.state.wasted)?;
+            } else if self.inner.operator.only_matches() {
+                let expected = (self.inner.shape.estimate as u64).max(FIRST_TRY);
+                self.state.pins += 1;
+                if self.state.pins == expected / ROWS_PER_PIN {
+                    self.build(context, expected.saturating_mul(STEPS_PER_ROW))?;
+                }
             }
         }
         if self.state.table.is_some() {
