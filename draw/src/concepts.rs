@@ -41,17 +41,36 @@ pub(crate) fn brief(term: &str, prefixes: &Prefixes) -> String {
     }
 }
 
+/// Whether `tag` is the `wanted` language, or a regional form of it.
+fn speaks(tag: &str, wanted: &str) -> bool {
+    [Some(tag), tag.split('-').next()]
+        .into_iter()
+        .flatten()
+        .any(|it| it.eq_ignore_ascii_case(wanted))
+}
+
 /// "Type : marker". A node with no type has the universal one.
 pub(crate) fn concept_label(types: &[&str], marker: &str) -> String {
     format!("{} : {marker}", if types.is_empty() { "⊤".into() } else { types.join(", ") })
 }
 
 impl<'a> Lexicon<'a> {
-    pub(crate) fn new(base: &'a KnowledgeBase, knowledge: &Knowledge, prefixes: &Prefixes) -> Self {
+    pub(crate) fn new(
+        base: &'a KnowledgeBase,
+        knowledge: &Knowledge,
+        prefixes: &Prefixes,
+        language: Option<&str>,
+    ) -> Self {
         let names: Names = knowledge.names().within(&base.notes);
         let name = |name: &str, notes: &Notes| {
             let term = names.term(name);
-            let written = notes.get("label").filter(|label| !label.is_empty()).unwrap_or(name);
+            let is_wanted = |part: &&Notes| {
+                let tags = part.get("lang").zip(language);
+                tags.is_some_and(|(tag, wanted)| speaks(tag, wanted))
+            };
+            let translated = notes.parts_of("translation").filter(is_wanted);
+            let mut labels = translated.chain([notes]).filter_map(|notes| notes.get("label"));
+            let written = labels.find(|label| !label.is_empty()).unwrap_or(name);
             let is_term = written.contains("://") || written.starts_with("urn:");
             let is_term = is_term || term.starts_with('"');
             Name { label: if is_term { brief(&term, prefixes) } else { written.into() }, term }

@@ -33,14 +33,14 @@ impl Neighbours {
         &self.others[self.starts[node]..self.starts[node + 1]]
     }
 
-    /// Up to `most` nodes within `depth` steps of `seeds`, nearest first. No path leads through a
-    /// node that `is_end`.
+    /// Up to `most` nodes within `depth` steps of `seeds`, nearest first. Each step but the
+    /// first must be one that `leads_on`.
     pub(crate) fn around(
         &self,
         seeds: &[usize],
         depth: usize,
         most: usize,
-        is_end: impl Fn(usize) -> bool,
+        leads_on: impl Fn([usize; 2]) -> bool,
     ) -> Vec<usize> {
         let mut seen = vec![false; self.starts.len()];
         let mut is_new = |node: &usize| !std::mem::replace(&mut seen[*node], true);
@@ -53,10 +53,11 @@ impl Neighbours {
             }
             done = layer.end;
             for at in layer {
-                if step == 0 || !is_end(found[at]) {
-                    let others = self.of(found[at]).iter().map(|&other| other as usize);
-                    found.extend(others.filter(&mut is_new));
-                }
+                let from = found[at];
+                let others = self.of(from).iter().map(|&other| other as usize);
+                found.extend(
+                    others.filter(|&to| step == 0 || leads_on([from, to])).filter(&mut is_new),
+                );
             }
         }
         found.truncate(most);

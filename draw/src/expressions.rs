@@ -83,10 +83,8 @@ impl<'a> Reader<'a> {
     /// A term inside an expression, in brackets if it has several words.
     fn part(&self, node: u32, depth: usize, whole: &mut Expression) -> Option<String> {
         match self.graph.terms().kind(node) {
-            Kind::Blank if self.uses[node as usize] == 1 => {
-                Some(format!("({})", self.read(node, depth + 1, whole)?))
-            }
-            Kind::Blank | Kind::Triple => None,
+            Kind::Blank => Some(format!("({})", self.read(node, depth + 1, whole)?)),
+            Kind::Triple => None,
             Kind::Literal => Some((self.name)(node)),
             Kind::Iri => {
                 whole.mentions.push(node);
@@ -114,7 +112,7 @@ impl<'a> Reader<'a> {
     /// The text of a node all of whose triples belong to one expression or list.
     fn read(&self, node: u32, depth: usize, whole: &mut Expression) -> Option<String> {
         let rows = self.about(node);
-        if depth > DEEPEST {
+        if depth > DEEPEST || whole.cells.len() > MOST_PARTS {
             return None;
         } else if rows.first()?[1] == FIRST {
             return Some(format!("( {} )", self.members(node, depth, whole)?.join(", ")));

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use rdfhom_query::nearest;
-use rdfhom_rdf::Prefixes;
+use rdfhom_rdf::{Graph, Prefixes};
 use rdfhom_reasoner::Knowledge;
 
 use crate::{DrawError, text};
@@ -32,6 +32,10 @@ pub(crate) fn resolve(
         }
         let mut alike: BTreeSet<&str> =
             known().filter(|(_, bare)| bare == name).map(|(term, _)| term).collect();
+        if alike.iter().all(|term| term.starts_with('"')) {
+            let labelled = rdf.map_or(Vec::new(), |graph| bearers(graph, name));
+            alike.extend(labelled.first().filter(|_| labelled.len() == 1));
+        }
         if alike.iter().any(|term| !term.starts_with('"')) {
             alike.retain(|term| !term.starts_with('"'));
         }
@@ -53,6 +57,12 @@ pub(crate) fn resolve(
         }
     };
     names.iter().map(resolve).collect()
+}
+
+/// The terms that are shown with this label.
+fn bearers<'a>(graph: &'a Graph, label: &str) -> Vec<&'a str> {
+    let labels = graph.labels(None).into_iter().filter(|(_, text)| text == label);
+    labels.map(|(node, _)| graph.terms().text(node)).collect()
 }
 
 fn bare(term: &str) -> &str {

@@ -68,7 +68,7 @@ impl Layout {
         let mut parts: Vec<(Vec<usize>, Vec<usize>)> = Vec::new();
         for node in 0..panel.nodes.len() {
             if places[node].is_none() {
-                let members = neighbours.around(&[node], usize::MAX, usize::MAX, |_| false);
+                let members = neighbours.around(&[node], usize::MAX, usize::MAX, |_| true);
                 members.iter().zip(0..).for_each(|(&m, at)| places[m] = Some((parts.len(), at)));
                 parts.push((members, Vec::new()));
             }

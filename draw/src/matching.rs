@@ -36,7 +36,12 @@ impl Picture {
         conclusion.rdf().inspect(|graph| asked.sketch.add_triples(graph, |_| true));
         let mut blanks = Dictionary::default();
         for base in conclusion.bases() {
-            let lexicon = notation.learn(Lexicon::new(base, conclusion, &notation.prefixes));
+            let lexicon = notation.learn(Lexicon::new(
+                base,
+                conclusion,
+                &notation.prefixes,
+                notation.language.as_deref(),
+            ));
             for graph in Knowledge::asked_in(base) {
                 asked.sketch.add_graph(conclusion, &lexicon, graph, &mut blanks);
             }
@@ -90,7 +95,12 @@ impl Picture {
             let mut notation =
                 Notation::new(data, found.base.is_some(), data.prefixes().with_standard(), options);
             if let Some(base) = found.base {
-                let lexicon = notation.learn(Lexicon::new(base, data, &notation.prefixes));
+                let lexicon = notation.learn(Lexicon::new(
+                    base,
+                    data,
+                    &notation.prefixes,
+                    notation.language.as_deref(),
+                ));
                 let graph = &base.queries[0].graph;
                 asked.sketch.add_graph(data, &lexicon, graph, &mut Dictionary::default());
             }
@@ -179,7 +189,12 @@ impl Notation {
         prefixes: Prefixes,
         options: &DrawOptions,
     ) -> Self {
-        let mut notation = Self { is_conceptual, prefixes, labels: HashMap::new() };
+        let mut notation = Self {
+            is_conceptual,
+            prefixes,
+            labels: HashMap::new(),
+            language: options.language.clone(),
+        };
         if let Some(graph) = data.rdf() {
             let labels = graph.labels(options.language.as_deref()).into_iter();
             let named = labels.filter(|(term, _)| graph.terms().iri(*term).is_some());
@@ -188,7 +203,12 @@ impl Notation {
                 .extend(named.map(|(term, label)| (graph.terms().text(term).into(), label)));
         }
         for base in data.bases() {
-            notation.learn(Lexicon::new(base, data, &notation.prefixes));
+            notation.learn(Lexicon::new(
+                base,
+                data,
+                &notation.prefixes,
+                notation.language.as_deref(),
+            ));
         }
         notation
     }
@@ -221,7 +241,7 @@ fn touched(asked: &Asked, data: &Knowledge, notation: &Notation) -> Sketch {
     }
     let mut blanks = Dictionary::default();
     for base in data.bases() {
-        let lexicon = Lexicon::new(base, data, &notation.prefixes);
+        let lexicon = Lexicon::new(base, data, &notation.prefixes, notation.language.as_deref());
         base.facts
             .iter()
             .for_each(|graph| _ = stated.add_graph(data, &lexicon, graph, &mut blanks));

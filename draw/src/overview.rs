@@ -11,6 +11,11 @@ use crate::scene::{Shape, Tone};
 use crate::triples::View;
 use crate::{DrawError, DrawOptions, Picture, focus, namespaces, text};
 
+const ORDERS: [(&str, Shape); 2] = [
+    ("<http://www.w3.org/2000/01/rdf-schema#subClassOf>", Shape::ConceptType),
+    ("<http://www.w3.org/2000/01/rdf-schema#subPropertyOf>", Shape::RelationType),
+];
+
 /// The room for one part, when later parts want `later` nodes. What it does not use passes on.
 fn share(room: usize, later: usize) -> usize {
     room.saturating_sub(later).max(room - room * 2 / 5)
@@ -41,8 +46,10 @@ impl Picture {
         let declared = knowledge.prefixes().with_standard();
         let prefixes =
             knowledge.rdf().map_or(declared.clone(), |rdf| namespaces::completed(&declared, rdf));
-        let lexicons: Vec<_> =
-            knowledge.bases().map(|base| Lexicon::new(base, knowledge, &prefixes)).collect();
+        let lexicons: Vec<_> = knowledge
+            .bases()
+            .map(|base| Lexicon::new(base, knowledge, &prefixes, options.language.as_deref()))
+            .collect();
         let names = lexicons.iter().flat_map(Lexicon::names);
         let generic = (knowledge.bases().flat_map(|base| &base.facts))
             .flat_map(|graph| &graph.concepts)
@@ -53,13 +60,21 @@ impl Picture {
             .collect();
         let focus = focus::resolve(&options.focus, knowledge, &known, &prefixes)?;
 
+        // The orders of a conceptual graph answer to their names in RDFS.
+        let orders = ORDERS
+            .iter()
+            .filter(|_| options.hierarchy)
+            .map(|&(term, _)| (term, text::local_name(term)));
+        let known = Vec::from_iter(known.into_iter().chain(orders));
         let predicates = focus::resolve(&options.predicates, knowledge, &known, &prefixes)?;
 
         let drawn = || lexicons.iter().filter(|_| !options.hierarchy);
         let facts: Vec<_> = drawn().flat_map(|lexicon| lexicon.facts(false)).collect();
         let remainders: Vec<_> = drawn().flat_map(|lexicon| lexicon.facts(true)).collect();
-        let sorts = [Shape::ConceptType, Shape::RelationType];
-        let types: Vec<_> = sorts.into_iter().filter_map(|s| hierarchy(&lexicons, s)).collect();
+        let is_picked = |&&(term, _): &&(&str, Shape)| predicates.contains(term);
+        let picks = options.hierarchy && ORDERS.iter().any(|order| is_picked(&order));
+        let sorts = ORDERS.iter().filter(|order| !picks || is_picked(order));
+        let types: Vec<_> = sorts.filter_map(|&(_, shape)| hierarchy(&lexicons, shape)).collect();
         let others: Vec<_> = drawn().flat_map(Lexicon::others).collect();
         let mut overview = Overview {
             later: size(facts.iter().chain(&types).chain(&others)),
@@ -141,7 +156,7 @@ impl<'a> Overview<'a> {
                 let (seeds, depth) = (sheet.mark(focus), self.options.depth.saturating_mul(2));
                 let is_relation = |&node: &usize| sheet.panel.nodes[node].shape == Shape::Relation;
                 let depth = depth.saturating_sub(seeds.iter().any(is_relation).into());
-                neighbours.around(&seeds, depth, usize::MAX, |_| false)
+                neighbours.around(&seeds, depth, usize::MAX, |_| true)
             };
             if !predicates.is_empty() {
                 wanted.retain(|&node| {

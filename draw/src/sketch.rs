@@ -55,6 +55,7 @@ pub(crate) struct Notation {
     pub is_conceptual: bool,
     pub prefixes: Prefixes,
     pub labels: HashMap<String, String>,
+    pub language: Option<String>,
 }
 
 impl Sketch {

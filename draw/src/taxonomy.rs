@@ -7,7 +7,7 @@ use rdfhom_rdf::vocab::{CLASS, OWL, SUB_CLASS_OF, SUB_PROPERTY_OF, TYPE};
 
 use crate::Picture;
 use crate::scene::{Edge, Line, Panel};
-use crate::triples::View;
+use crate::triples::{SKOS, View};
 
 impl Picture {
     pub(crate) fn add_taxonomy(&mut self, view: &View, depth: usize, most: usize) {
@@ -23,7 +23,11 @@ impl Picture {
                     || view.focus.contains(&row[2])
             })
         };
+        let broader = terms.get_iri(&format!("{SKOS}broader")).filter(|&it| has_links(it));
         let (predicates, title, noun) = match view.predicates[..] {
+            [] if !has_links(SUB_CLASS_OF) && broader.is_some() => {
+                (broader.as_slice(), "Concepts", "concept")
+            }
             [] if !has_links(SUB_CLASS_OF) && has_links(SUB_PROPERTY_OF) => {
                 (&[SUB_PROPERTY_OF][..], "Properties", "property")
             }

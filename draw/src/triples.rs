@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
-use rdfhom_rdf::vocab::{OWL, RDF, RDFS, TYPE, XSD};
+use rdfhom_rdf::vocab::{OWL, RDF, RDFS, SUB_CLASS_OF, TYPE, XSD};
 use rdfhom_rdf::{Graph, Kind, Prefixes};
 
 use crate::cut::{Neighbours, most_edges, thin};
@@ -10,7 +10,16 @@ use crate::expressions::{self, Expression};
 use crate::scene::{Edge, Line, Node, Panel, Tone};
 use crate::{DrawOptions, Picture, text};
 
-const SKOS: &str = "http://www.w3.org/2004/02/skos/core#";
+pub(crate) const SKOS: &str = "http://www.w3.org/2004/02/skos/core#";
+
+const ANNOTATIONS: [(&str, &str); 6] = [
+    (RDFS, "label"),
+    (RDFS, "comment"),
+    (RDFS, "isDefinedBy"),
+    (SKOS, "prefLabel"),
+    (SKOS, "altLabel"),
+    (SKOS, "definition"),
+];
 
 /// A graph, with the terms that the user has picked and the names under which all are shown.
 pub(crate) struct View<'a> {
@@ -69,6 +78,22 @@ impl<'a> View<'a> {
         })
     }
 
+    fn disjoint_with(&self) -> Option<u32> {
+        self.graph.terms().get_iri(&format!("{OWL}disjointWith"))
+    }
+
+    /// The predicates that nearly every term of an ontology has, and that hide its structure.
+    fn asides(&self) -> HashSet<u32> {
+        let terms = self.graph.terms();
+        let annotation = terms.get_iri(&format!("{OWL}AnnotationProperty"));
+        let rows = self.graph.rows().iter();
+        let declared = rows.filter(|row| row[1] == TYPE && Some(row[2]) == annotation);
+        let standard =
+            ANNOTATIONS.iter().filter_map(|(space, name)| terms.get_iri(&format!("{space}{name}")));
+        let all = standard.chain(declared.map(|row| row[0])).chain(self.disjoint_with());
+        all.filter(|predicate| !self.focus.contains(predicate)).collect()
+    }
+
     /// Whether the triple is told inside the node of its subject: a label, or a built-in class.
     fn is_inside(&self, &[subject, predicate, object]: &[u32; 3]) -> bool {
         let is_label = || {
@@ -94,7 +119,8 @@ struct Parts {
 }
 
 impl Parts {
-    fn new(view: &View) -> Self {
+    /// In a graph of more than `most` triples, only the focus has its annotations.
+    fn new(view: &View, most: usize) -> Self {
         let graph = view.graph;
         let mut expressions = expressions::Reader::new(graph, &|term| view.name(term)).all();
         expressions.retain(|head, it| {
@@ -105,6 +131,14 @@ impl Parts {
         let (inside, mut arrows): (Vec<_>, Vec<_>) = outer.partition(|row| view.is_inside(row));
         if !view.predicates.is_empty() {
             arrows.retain(|row: &[u32; 3]| view.predicates.contains(&row[1]));
+        } else if graph.len() > most {
+            let asides = view.asides();
+            let is_of_focus =
+                |row: &[u32; 3]| view.focus.contains(&row[0]) || view.focus.contains(&row[2]);
+            let is_structure = |row: &[u32; 3]| !asides.contains(&row[1]);
+            if arrows.iter().any(is_structure) {
+                arrows.retain(|row| is_structure(row) || is_of_focus(row));
+            }
         }
         let reached: HashSet<u32> = arrows
             .iter()
@@ -152,7 +186,21 @@ impl Parts {
         let is_end = |node| {
             view.graph.terms().kind(node as u32) == Kind::Literal || view.is_built_in(node as u32)
         };
-        let mut near = neighbours.around(&seeds, depth, most, is_end);
+        // Siblings, and the parents of disjoint classes, say little about the focus.
+        let disjoint = view.disjoint_with();
+        let is_aside = |row: &&[u32; 3]| Some(row[1]) == disjoint;
+        let aside: HashSet<usize> = self.arrows.iter().filter(is_aside).flat_map(ends).collect();
+        let is_below = |[parent, child]: [usize; 2]| {
+            let is_link = |row: &[u32; 3]| row[1] == SUB_CLASS_OF && row[2] as usize == parent;
+            about(&self.arrows, child).iter().any(is_link)
+        };
+        let is_child = |node| seeds.iter().any(|&seed| is_below([seed, node]));
+        let is_parent = |node| seeds.iter().any(|&seed| is_below([node, seed]));
+        let leads_on = |[from, to]: [usize; 2]| {
+            let is_sibling = is_below([from, to]) && is_parent(from) && !is_child(from);
+            !is_end(from) && !aside.contains(&from) && !is_sibling
+        };
+        let mut near = neighbours.around(&seeds, depth, most, leads_on);
         near.retain(|&node| {
             !neighbours.of(node).is_empty() || !about(&self.inside, node).is_empty()
         });
@@ -176,7 +224,7 @@ fn about(rows: &[[u32; 3]], subject: usize) -> &[[u32; 3]] {
 impl Picture {
     pub(crate) fn add_triples(&mut self, view: &View, depth: usize, most: usize) {
         let graph = view.graph;
-        let parts = Parts::new(view);
+        let parts = Parts::new(view, most);
         let edges = parts.arrows.iter().map(ends).chain(parts.ties.iter().map(|tie| tie.0));
         let neighbours = Neighbours::new(graph.terms().len(), edges);
         let chosen = parts.choose(view, &neighbours, depth, most);
@@ -196,6 +244,7 @@ impl Picture {
         }
         let ties = parts.ties.iter().filter_map(|&(ends, role)| Some((place(ends)?, role)));
         panel.edges.extend(ties.map(|(ends, role)| Edge::new(ends, Line::Tie, role)));
+        let mut cells: HashSet<u32> = HashSet::new();
         let mut drawn = vec![0; chosen.len()];
         for end in panel.edges.iter().flat_map(|edge| edge.ends) {
             drawn[end] += 1;
@@ -211,11 +260,7 @@ impl Picture {
                 .collect();
             node.details.extend((!classes.is_empty()).then(|| classes.join(", ")));
             if let Some(expression) = parts.expressions.get(&(term as u32)) {
-                shown += expression
-                    .cells
-                    .iter()
-                    .map(|&cell| about(graph.rows(), cell as usize).len())
-                    .sum::<usize>();
+                cells.extend(&expression.cells);
                 node.label.clone_from(&expression.text);
                 node.full.clone_from(&expression.text);
             } else if let lost @ 1.. = neighbours.of(term).len() - drawn {
@@ -224,6 +269,7 @@ impl Picture {
             panel.add(node);
         }
         self.panels.extend((!panel.nodes.is_empty()).then_some(panel));
+        shown += cells.iter().map(|&cell| about(graph.rows(), cell as usize).len()).sum::<usize>();
         self.tell(shown, graph.len(), "triple");
 
         if let Some(rules) = graph.rules() {

@@ -27,7 +27,7 @@ pub(crate) const REGIME_SET: &str = "rdfhom-regime";
 /// Marks a type that the RDF did not declare as a class or a property.
 pub(crate) const IMPLICIT: &str = "rdfhomImplicit";
 /// Names the OWL term that a rule stands for.
-pub(crate) const AXIOM: &str = "rdfhomAxiom";
+pub const AXIOM: &str = "rdfhomAxiom";
 /// Lists the classes of OWL that a type was declared with.
 pub(crate) const OWL_DECLARATIONS: &str = "rdfhomOwl";
 /// Marks a type that the RDF put below itself, which no order can say.

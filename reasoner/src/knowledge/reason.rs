@@ -6,6 +6,7 @@ use std::mem::discriminant;
 use rdfhom_engine::bg::{self, KnowledgeBase, Misfit};
 use rdfhom_rdf::{Datatypes, Graph, Regime};
 use rdfhom_translators::back::{self, Purpose};
+use rdfhom_translators::conventions::AXIOM;
 use rdfhom_translators::conventions::{OWN, TOP_RELATION, spells_regime};
 use rdfhom_translators::{Remark, Translation};
 
@@ -131,8 +132,15 @@ impl Knowledge {
     /// As [`Knowledge::into_premise`], with a remark on whether its rules are sure to stop.
     pub(crate) fn premise(self, reasoner: &Reasoner, remarks: &mut Vec<Remark>) -> Graph {
         remarks.extend(self.bases().flat_map(rdfhom_translators::arity::overloaded));
+        // Axioms that came with their rules are not ignored.
+        let has_owl_rules = self.rdf.is_none()
+            && self
+                .bases()
+                .flat_map(|base| &base.rules)
+                .any(|rule| rule.notes.get(AXIOM).is_some());
         let mut graph = self.into_premise(reasoner.regime());
-        remarks.extend(crate::owl::remarks(reasoner, &graph));
+        let owl = crate::owl::remarks(reasoner, &graph).into_iter();
+        remarks.extend(owl.filter(|it| !(has_owl_rules && matches!(it, Remark::OwlIgnored(..)))));
         if let Some(endless) = endless_rule(reasoner, &mut graph) {
             remarks.push(endless.map_or(Remark::Terminates, Remark::MayNotTerminate));
         }

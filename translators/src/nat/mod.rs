@@ -83,9 +83,12 @@ pub(crate) fn translate(
             remarks.push(Remark::Remainder(count));
         }
     }
-    for &[subject, predicate, label] in remainder.iter().rev() {
-        if predicate == LABEL
-            && roles.of(subject) == Role::Individual
+    // The last to be set is shown.
+    let preferred = graph.terms().get_iri(vocabulary::PREFERRED_LABEL);
+    let labels = [preferred, Some(LABEL)]
+        .map(|wanted| remainder.iter().rev().filter(move |row| Some(row[1]) == wanted));
+    for &[subject, _, label] in labels.into_iter().flatten() {
+        if roles.of(subject) == Role::Individual
             && let Some(label) = graph.terms().literal(label)
         {
             let individual = builder.individual(subject) as usize;

@@ -1,5 +1,6 @@
 //! The rules, constraints and forbidden types for the axioms of OWL.
 
+use hashbrown::HashSet;
 use rdfhom_engine::bg::{self, Notes, Vocabulary};
 use rdfhom_engine::{Node, rules};
 use rdfhom_rdf::vocab::{OWL, TYPE};
@@ -20,7 +21,17 @@ pub(super) struct Origin {
 impl Natural<'_> {
     pub(super) fn owl_rules(&mut self) -> Vec<Origin> {
         let mut origins = Vec::new();
+        let mut inverses = HashSet::new();
         for statement in &self.ontology.statements {
+            // Ontologies often state an inverse from both sides. The remainder keeps the second.
+            let is_repeated = |axiom: &Axiom| matches!(*axiom, Axiom::Inverse(p, q) if inverses.contains(&[p, q]));
+            if statement.axioms.len() == 2 && statement.axioms.iter().all(is_repeated) {
+                continue;
+            }
+            inverses.extend(statement.axioms.iter().filter_map(|axiom| match *axiom {
+                Axiom::Inverse(p, q) => Some([p, q]),
+                _ => None,
+            }));
             origins.extend(self.statement(statement));
         }
         let nothing = self.builder.terms.get_iri(&[OWL, "Nothing"].concat());

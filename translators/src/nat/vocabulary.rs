@@ -16,7 +16,7 @@ use crate::labels::{self, Texts};
 use crate::owl::{Ontology, Wording, skolem};
 use crate::{Signatures, TranslateOptions, arity, order, signatures};
 
-const PREFERRED_LABEL: &str = "http://www.w3.org/2004/02/skos/core#prefLabel";
+pub(super) const PREFERRED_LABEL: &str = "http://www.w3.org/2004/02/skos/core#prefLabel";
 
 /// A translation under way.
 pub(super) struct Natural<'a> {
