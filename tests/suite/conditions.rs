@@ -5,7 +5,8 @@ use std::collections::BTreeSet;
 use crate::support::{Sandbox, data, files_in};
 
 const SWAP: &str = "@prefix log: <http://www.w3.org/2000/10/swap/log#> . \
-@prefix math: <http://www.w3.org/2000/10/swap/math#> . @prefix os: <http://www.w3.org/2000/10/swap/os#> . ";
+@prefix math: <http://www.w3.org/2000/10/swap/math#> . \
+@prefix string: <http://www.w3.org/2000/10/swap/string#> . @prefix os: <http://www.w3.org/2000/10/swap/os#> . ";
 
 const FAMILY: &str =
     ":ann :parent :pat ; :age 9 . :bob :parent :pat ; :age 19 . :cal :parent :sam ; :age 30 .";
@@ -80,6 +81,17 @@ fn a_faulty_rule_is_named_with_the_cause() {
         ("r.n3", "{ ?x :age ?a . ?b math:greaterThan ?a } => { ?x a :Young } .", &["r.n3:2", "?b"]),
         ("r.n3", "{ \"HOME\" os:environ ?x } => { :a :home ?x } .", &["r.n3:2", "environ"]),
         ("r.n3", "{ <a.ttl> log:semantics ?x } => { :a :has ?x } .", &["r.n3:2", "log:semantics"]),
+        (
+            "r.n3",
+            "{ ?x :age ?a . (?x ?a) log:notEqualTo (?a ?x) } => { ?x a :A } .",
+            &["r.n3:2", "lists"],
+        ),
+        (
+            "r.n3",
+            "{ ?x :age ?a . ?a string:notMatches \"(\" } => { ?x a :A } .",
+            &["r.n3:2", "regular expression"],
+        ),
+        ("r.n3", "{ (\"%.2f\" 1.5) string:format ?x } => { :a :is ?x } .", &["r.n3:2", "template"]),
         ("r.rq", "CONSTRUCT { ?x :q ?y } { ?x :age ?a FILTER(?a > ?b) }", &["r.rq:2", "?"]),
         ("r.rq", "CONSTRUCT { ?x :q ?r } { ?x :age ?a BIND(RAND() AS ?r) }", &["r.rq:2", "RAND"]),
         ("r.rq", "CONSTRUCT { ?x :q ?a } { SERVICE <urn:x> { ?x :age ?a } }", &["r.rq", "SERVICE"]),
@@ -113,6 +125,7 @@ fn nothing_rests_on_the_negation_of_an_unfinished_stratum() {
     let sandbox = family("r.n3", rules);
     let ask =
         |query| sandbox.run(&format!("query a.ttl --rules r.n3 --max-facts 300 -e '{query}'"));
+    sandbox.run("saturate a.ttl --rules r.n3 --max-depth 2").expect(3, &["r.n3:2"]);
     ask("ASK { :ann :age 20 }").expect(0, &["true"]);
     assert!(!ask("ASK { :ann a :Mortal }").expect(3, &["r.n3:2"]).stdout.contains("true"));
 }

@@ -103,6 +103,22 @@ fn a_sparql_query_has_the_same_complete_answers_under_a_schema() {
 }
 
 #[test]
+fn sparql_keeps_its_meaning_where_the_chase_happens_to_end() {
+    let sandbox = Sandbox::new().turtle(
+        "a.n3",
+        ":a :name 'x' ; :p :b, :c . :name rdfs:range :Name . { ?x a :K } => { ?x :name [ a :K ] ; :p [] } .",
+    );
+    let run = |query: &str, more| sandbox.run(&format!("query a.n3 {more} -e '{query}'"));
+    for strategy in ["--strategy auto", "--strategy chase", "--strategy rewrite"] {
+        run("ASK { :a :name [ a :Name ] }", strategy).expect(1, &["false"]);
+    }
+    let repeats = "SELECT ?x { ?x :p ?y }";
+    assert_eq!(run(repeats, "--count").expect(0, &[]).stdout, "2\n");
+    let once = run(repeats, "--count --strategy rewrite").expect(0, &["each answer comes once"]);
+    assert_eq!(once.stdout, "1\n");
+}
+
+#[test]
 fn entailment_and_constraints_are_decided_by_rewriting() {
     let rules = "person(ann). parent(X, Y), person(Y) :- person(X).";
     let sandbox = Sandbox::new()

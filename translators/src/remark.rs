@@ -24,6 +24,8 @@ pub enum Remark {
     MayNotTerminate(String),
     /// The answers are complete though the rules are not weakly acyclic, for the reason given.
     Complete(String),
+    /// A `SELECT` was rewritten, and so has no repeats and no invented nodes.
+    CertainAnswers,
     /// Rewriting proved the conclusion, and a short chase did not reach the nodes that it needs.
     NoWitness,
     /// Rewriting was asked for and cannot be used, for the reason given, so the rules were chased.
@@ -126,6 +128,7 @@ impl fmt::Display for Remark {
             Self::NoWitness => f.write_str("rewriting gave the verdict, so no mapping and no proof are shown"),
             Self::Complete(reason) => write!(f, "the answer is complete: {reason}"),
             Self::NotRewritten(reason) => write!(f, "the question cannot be rewritten, so the rules are chased: {reason}"),
+            Self::CertainAnswers => f.write_str("each answer comes once, and none has a node that a rule invents"),
             Self::Terminates => f.write_str("the rules are weakly acyclic, so termination is guaranteed"),
             Self::MayNotTerminate(rule) => {
                 write!(f, "the rule {rule} is not weakly acyclic, so termination is not guaranteed; it runs under a limit")

@@ -57,6 +57,24 @@ pub fn mode(name: &str) -> Option<Mode> {
     })
 }
 
+/// Why a built-in can never work with the pattern or the template that it is given, all in N-Triples.
+pub(crate) fn fault(name: &str, subjects: &[String], object: &str) -> Option<String> {
+    let written = match name {
+        "string#matches" | "string#notMatches" => object,
+        "string#replace" | "string#scrape" => subjects.get(1)?,
+        "string#format" => subjects.first()?,
+        _ => return None,
+    };
+    let text = crate::LiteralText::parse(written)?.lexical();
+    if name == "string#format" {
+        let values = vec![""; subjects.len() - 1];
+        let cause = "needs one value for each %s and %d, and can have nothing else but %%";
+        return format(&text, &values).is_none().then(|| format!("the template {written} {cause}"));
+    }
+    let cause = "is not a regular expression, or has a look-around or a back-reference";
+    Regex::new(&text, "").is_none().then(|| format!("{written} {cause}"))
+}
+
 /// The truth of a test, or the result of a function. `regex` compiles the second argument.
 pub fn apply<'r>(
     name: &str,

@@ -132,7 +132,7 @@ impl Formula {
 }
 
 impl Subject {
-    fn terms(&self) -> &[String] {
+    pub(crate) fn terms(&self) -> &[String] {
         match self {
             Self::Term(term) => std::slice::from_ref(term),
             Self::List(terms) => terms,

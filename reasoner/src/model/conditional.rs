@@ -12,6 +12,8 @@ use crate::Reason;
 
 /// A computed term of this many bytes counts as one fact.
 const BYTES_PER_FACT: usize = 64;
+/// A round may add one fact only, so the limit on turns holds too, this many times over.
+const ROUNDS_PER_TURN: u64 = 100;
 /// A rule that keeps computing is stopped at a term of this many bytes.
 const LONGEST_TERM: usize = 1 << 20;
 
@@ -191,7 +193,12 @@ impl Model {
             let new =
                 solutions.rows().filter(|row| !self.facts.relation(relation).contains(row)).count();
             self.guards.spent += new.max(bytes / BYTES_PER_FACT) as u64;
-            if self.guards.spent > self.reasoner.allowance.rows || longest > LONGEST_TERM {
+            self.guards.rounds += 1;
+            let allowance = self.reasoner.allowance;
+            if self.guards.spent > allowance.rows
+                || self.guards.rounds / ROUNDS_PER_TURN > allowance.depth
+                || longest > LONGEST_TERM
+            {
                 self.unfinished = Some(Unknown::EndlessFunction(name));
                 return;
             }

@@ -44,6 +44,8 @@ pub(super) struct Guards {
     pub equalities: usize,
     /// What rules that compute again and again have used of the allowance.
     pub spent: u64,
+    /// How often a rule has computed again.
+    pub rounds: u64,
     /// Whether the model only supposes something, which takes back no earlier conclusion.
     pub is_supposing: bool,
 }

@@ -13,9 +13,13 @@ pub(crate) use self::decide::{check, entails};
 pub(crate) use self::print::Printer;
 pub(crate) use self::theory::RdfTheory;
 use crate::Reasoner;
+use rdfhom_query::Interest;
+use rdfhom_rdf::Graph;
 
 /// The chase that looks for the nodes behind a "yes" adds no more facts.
 const MOST_FACTS_FOR_A_WITNESS: u64 = 1_000_000;
+
+const FACTS_FOR_A_TRY: u64 = 200_000;
 
 /// Whether a plan changes the questions, and not just the rules.
 pub(crate) fn rewrites(plan: &Plan) -> bool {
@@ -57,6 +61,15 @@ pub(crate) fn components(pattern: &Pattern) -> (Vec<Vec<u32>>, Vec<Query>) {
 /// A reasoner for the rules that a plan chases, which are sure to stop.
 pub(crate) fn unlimited(reasoner: &Reasoner) -> Reasoner {
     reasoner.clone().with_allowance(Allowance::UNLIMITED)
+}
+
+/// Whether the chase ends on this graph before it has added a few times as many facts.
+pub(crate) fn ends_soon(reasoner: &Reasoner, graph: &Graph) -> bool {
+    let mut allowance = reasoner.allowance;
+    allowance.rows = allowance.rows.min(FACTS_FOR_A_TRY + 2 * graph.len() as u64);
+    let reasoner = reasoner.clone().with_allowance(allowance).with_inconsistency_ignored(true);
+    let closure = reasoner.closure(graph.clone(), &Interest::in_everything());
+    closure.is_ok_and(|closure| closure.finished().is_ok())
 }
 
 /// A reasoner that chases all rules as deep as the rewritings of a plan have looked.

@@ -3,7 +3,7 @@
 use hashbrown::{HashMap, HashSet};
 use rdfhom_engine::rewriting::{Plan, Query, Strategy, Theory};
 use rdfhom_engine::rules::{Key, Rule};
-use rdfhom_engine::{Atom, Pattern, Unknown};
+use rdfhom_engine::{Arg, Atom, Pattern, Unknown};
 use rdfhom_rdf::rules::{Rules, TRIPLES, key, key_of_triple, schema_rule};
 use rdfhom_rdf::vocab::{CLASS, DOMAIN, PROPERTY, RESOURCE, SUB_CLASS_OF, TYPE};
 use rdfhom_rdf::{Graph, Regime};
@@ -105,6 +105,40 @@ impl RdfTheory {
 
     pub(crate) fn asking<'a>(&'a self, questions: &'a [Query]) -> Theory<'a> {
         Theory { rules: &self.rules, constraints: &self.constraints, questions, key }
+    }
+
+    /// The keys of the triples that may get a literal as their subject.
+    pub(crate) fn generalized_keys(&self, graph: &Graph) -> HashSet<Key> {
+        let is_literal = |node| graph.terms().literal(node).is_some();
+        let valued =
+            graph.rows().iter().filter(|triple| is_literal(triple[2]) || is_literal(triple[0]));
+        let mut places: HashSet<(Key, usize)> = HashSet::new();
+        for &triple in valued {
+            let columns = [0, 2].into_iter().filter(|&column| is_literal(triple[column]));
+            places.extend(columns.map(|column| (key_of_triple(triple), column)));
+        }
+        let places_of = |pattern: &Pattern| -> Vec<((Key, usize), Arg)> {
+            let atoms = pattern.atoms().filter_map(|atom| Some((key(atom)?, atom.args)));
+            atoms
+                .flat_map(|(key, args)| [0, 2].map(|column| ((key, column), args[column])))
+                .collect()
+        };
+        let rules =
+            Vec::from_iter(self.rules.iter().map(|it| (places_of(&it.body), places_of(&it.head))));
+        let mut known = usize::MAX;
+        while known != places.len() {
+            known = places.len();
+            for (body, head) in &rules {
+                for &(place, arg) in head {
+                    let is_fed =
+                        body.iter().any(|(from, other)| *other == arg && places.contains(from));
+                    if arg.node().map_or(is_fed, is_literal) {
+                        places.insert(place);
+                    }
+                }
+            }
+        }
+        places.into_iter().filter(|&(_, column)| column == 0).map(|(key, _)| key).collect()
     }
 
     /// Gives `graph` the rules that `plan` chases, its constraints, and `more` rules.

@@ -7,7 +7,7 @@ use oxttl::n3::N3Term;
 use rdfhom_input::{InputError, Position};
 
 use super::{Placed, Reader, built_in, term};
-use crate::functions::built_in::mode;
+use crate::functions::built_in::{fault, mode};
 use crate::rules::{ConditionalRule, Formula, RuleSource, Subject, TextTriple};
 
 /// Negations nest no deeper.
@@ -135,7 +135,25 @@ impl Scope<'_, '_> {
                 ),
                 None => Subject::Term(self.text(&subject, "?_", place)?),
             };
-            formula.built_ins.push((subject, name.into(), self.text(&object, "?_", place)?));
+            let is_list = matches!(subject, Subject::List(_))
+                || take_list(&object, &mut others.clone()).is_some();
+            let is_nil = object == N3Term::NamedNode(rdf::NIL.into()) || subject.terms().is_empty();
+            if name.starts_with("log#") && is_list && !is_nil {
+                return Err(
+                    self.error(place, "log: compares terms, and not lists; compare their members")
+                );
+            }
+            let subject = match subject {
+                Subject::List(_) if name.starts_with("log#") && subject.terms().is_empty() => {
+                    Subject::Term(rdf::NIL.to_string())
+                }
+                _ => subject,
+            };
+            let object = self.text(&object, "?_", place)?;
+            if let Some(fault) = fault(name, subject.terms(), &object) {
+                return Err(self.error(place, fault));
+            }
+            formula.built_ins.push((subject, name.into(), object));
         }
         formula.triples =
             others.iter().map(|placed| self.triple(placed, "?_")).collect::<Result<_, _>>()?;

@@ -236,7 +236,7 @@ impl Reader<'_> {
                     (Some(var), _) => Ok(Arg::Var(var)),
                     (None, Err(variable)) if equalities.is_some() => Err(self
                         .error(place, format_args!("{variable} is not in the rule's body"))
-                        .with_remedy("a blank node says that something exists")),
+                        .with_remedy("a blank node says that something exists; a rule with <= is also run forwards")),
                     (None, Err(_) | Ok(Term::BlankNode(_))) => {
                         let var = variables.len() as u32;
                         variables.insert(written, var);

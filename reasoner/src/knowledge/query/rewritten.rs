@@ -1,7 +1,11 @@
 //! Queries that are answered by their rewritings.
 
+use std::cell::OnceCell;
+
 use rdfhom_engine::rewriting::{self, Rewriting, Strategy};
 use rdfhom_engine::{Arg, Unknown};
+use rdfhom_query::Form;
+use rdfhom_rdf::rules::key;
 use rdfhom_rdf::{Dictionary, Graph};
 use rdfhom_translators::Remark;
 
@@ -12,6 +16,8 @@ use crate::rewrite::{self, Printer, RdfTheory};
 use crate::{Reasoner, ReasoningError};
 
 const NOT_CONJUNCTIVE: &str = "the query is more than a selection from one basic graph pattern";
+
+const NOT_LEGAL: &str = "the query could match a triple whose subject is a literal";
 
 impl Plan {
     pub(super) fn as_query(&self) -> rewriting::Query {
@@ -78,13 +84,34 @@ pub(super) fn plan_in_rdf(
     } else {
         RdfTheory::plan(reasoner, premise, &questions, remarks)?
     };
-    if let Some((_, plan)) = &planned {
-        for (&number, question) in numbers.iter().zip(&plan.questions) {
-            follows_plan[number] = entries[number].follow(plan, question, reasoner);
+    let Some((theory, plan)) = &planned else { return Ok((None, follows_plan)) };
+    let (generalized, chase_ends) = (OnceCell::new(), OnceCell::new());
+    for ((&number, asked), question) in numbers.iter().zip(&questions).zip(&plan.questions) {
+        let entry = &mut entries[number];
+        if rewrite::rewrites(plan) && matches!(entry.query.body, Body::Sparql(_)) {
+            let generalized = generalized.get_or_init(|| theory.generalized_keys(premise));
+            if asked.pattern.atoms().filter_map(key).any(|key| generalized.contains(&key)) {
+                rewrite::decline(reasoner, NOT_LEGAL, remarks);
+                continue;
+            }
+            // Only a chase that has ended knows the repeats and the invented nodes of a SELECT.
+            if reasoner.strategy == Strategy::Auto
+                && entry.query.form() != Form::Boolean
+                && *chase_ends.get_or_init(|| rewrite::ends_soon(reasoner, premise))
+            {
+                continue;
+            }
         }
-        if !follows_plan.contains(&false) {
-            rewrite::announce(plan, remarks);
-        }
+        follows_plan[number] = entry.follow(plan, question, reasoner);
+    }
+    if !follows_plan.contains(&false) {
+        rewrite::announce(plan, remarks);
+    }
+    let is_selection = |entry: &Entry| {
+        matches!(entry.query.body, Body::Sparql(_)) && entry.query.form() != Form::Boolean
+    };
+    if entries.iter().any(|entry| is_selection(entry) && entry.rewriting.is_some()) {
+        remarks.push(Remark::CertainAnswers);
     }
     Ok((planned, follows_plan))
 }
