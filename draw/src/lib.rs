@@ -4,6 +4,7 @@
 //! they are. `layout` gives them places, which `svg` and `html` write.
 
 mod arrows;
+mod clutter;
 mod concepts;
 mod cut;
 mod dot;

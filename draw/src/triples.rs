@@ -8,18 +8,9 @@ use rdfhom_rdf::{Graph, Kind, Prefixes};
 use crate::cut::{Neighbours, most_edges, thin};
 use crate::expressions::{self, Expression};
 use crate::scene::{Edge, Line, Node, Panel, Tone};
-use crate::{DrawOptions, Picture, text};
+use crate::{DrawOptions, Picture, clutter, text};
 
 pub(crate) const SKOS: &str = "http://www.w3.org/2004/02/skos/core#";
-
-const ANNOTATIONS: [(&str, &str); 6] = [
-    (RDFS, "label"),
-    (RDFS, "comment"),
-    (RDFS, "isDefinedBy"),
-    (SKOS, "prefLabel"),
-    (SKOS, "altLabel"),
-    (SKOS, "definition"),
-];
 
 /// A graph, with the terms that the user has picked and the names under which all are shown.
 pub(crate) struct View<'a> {
@@ -78,20 +69,8 @@ impl<'a> View<'a> {
         })
     }
 
-    fn disjoint_with(&self) -> Option<u32> {
+    pub(crate) fn disjoint_with(&self) -> Option<u32> {
         self.graph.terms().get_iri(&format!("{OWL}disjointWith"))
-    }
-
-    /// The predicates that nearly every term of an ontology has, and that hide its structure.
-    fn asides(&self) -> HashSet<u32> {
-        let terms = self.graph.terms();
-        let annotation = terms.get_iri(&format!("{OWL}AnnotationProperty"));
-        let rows = self.graph.rows().iter();
-        let declared = rows.filter(|row| row[1] == TYPE && Some(row[2]) == annotation);
-        let standard =
-            ANNOTATIONS.iter().filter_map(|(space, name)| terms.get_iri(&format!("{space}{name}")));
-        let all = standard.chain(declared.map(|row| row[0])).chain(self.disjoint_with());
-        all.filter(|predicate| !self.focus.contains(predicate)).collect()
     }
 
     /// Whether the triple is told inside the node of its subject: a label, or a built-in class.
@@ -132,13 +111,7 @@ impl Parts {
         if !view.predicates.is_empty() {
             arrows.retain(|row: &[u32; 3]| view.predicates.contains(&row[1]));
         } else if graph.len() > most {
-            let asides = view.asides();
-            let is_of_focus =
-                |row: &[u32; 3]| view.focus.contains(&row[0]) || view.focus.contains(&row[2]);
-            let is_structure = |row: &[u32; 3]| !asides.contains(&row[1]);
-            if arrows.iter().any(is_structure) {
-                arrows.retain(|row| is_structure(row) || is_of_focus(row));
-            }
+            clutter::remove(view, &mut arrows);
         }
         let reached: HashSet<u32> = arrows
             .iter()

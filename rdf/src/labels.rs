@@ -28,6 +28,8 @@ impl Graph {
                 Some(tag) if language.is_some_and(|wanted| speaks(tag, wanted)) => 0,
                 None => 1,
                 Some(tag) if speaks(tag, "en") => 2,
+                // The name itself is a better guess than a language that was not asked for.
+                Some(_) if language.is_some() => continue,
                 Some(_) => 3,
             };
             let candidate = (rank, !is_preferred, literal.lexical());

@@ -280,3 +280,34 @@ fn a_picture_explains_as_the_text_does() {
     sandbox.run("entails a.ttl no.ttl --explain --draw no.dot").expect(1, &[]);
     assert_eq!(sandbox.read("no.dot").matches("fontcolor=\"#c81e1e\"").count(), 1);
 }
+
+#[test]
+fn a_large_ontology_shows_its_structure_and_not_its_annotations() {
+    let class = |n| {
+        format!(
+            ":C{n} a owl:Class ; rdfs:label 'sort {n}'@en ; :status 'stable' ;
+               rdfs:subClassOf :Top ; owl:disjointWith :C0 ."
+        )
+    };
+    let sandbox = Sandbox::new().turtle("a.ttl", &String::from_iter((1..30).map(class)));
+    let draw = |more| sandbox.run(&format!("draw a.ttl --to dot {more}")).expect(0, &[]).stdout;
+    let overview = draw("");
+    assert!(overview.contains("subClassOf") && !overview.contains("stable"), "{overview}");
+    let near = draw("--focus 'sort 7' --depth 3");
+    assert!(["stable", ":Top", "disjointWith"].iter().all(|it| near.contains(it)), "{near}");
+    assert!(!near.contains("sort 8"), "{near}");
+}
+
+#[test]
+fn hierarchies_are_drawn_of_a_thesaurus_and_of_relation_types() {
+    let sandbox = Sandbox::new()
+        .turtle("a.ttl", ":tea <http://www.w3.org/2004/02/skos/core#broader> :drink .")
+        .turtle(
+            "b.ttl",
+            ":Tea rdfs:subClassOf :Drink . :brews rdfs:subPropertyOf :makes ; rdfs:label 'brews'@en, 'infuse'@fr .",
+        );
+    sandbox.run("draw a.ttl --hierarchy --to dot").expect(0, &[":tea", ":drink"]);
+    sandbox.run("convert b.ttl -o b.cogxml").expect(0, &[]);
+    let command = "draw b.cogxml --hierarchy --predicate rdfs:subPropertyOf --language fr --to dot";
+    assert!(!sandbox.run(command).expect(0, &["infuse"]).stdout.contains("Drink"));
+}
