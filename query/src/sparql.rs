@@ -185,17 +185,7 @@ impl Sparql {
         let (Query::Select { pattern, .. } | Query::Ask { pattern, .. }) = &self.algebra.0 else {
             return false;
         };
-        let mut pattern = pattern;
-        while let GraphPattern::Slice { inner, .. }
-        | GraphPattern::Distinct { inner }
-        | GraphPattern::Reduced { inner } = pattern
-        {
-            pattern = inner;
-        }
-        if let GraphPattern::Project { inner, .. } = pattern {
-            pattern = inner;
-        }
-        matches!(pattern, GraphPattern::Bgp { .. })
+        matches!(below_projection(pattern), GraphPattern::Bgp { .. })
     }
 }
 
@@ -226,4 +216,18 @@ fn order_columns(query: &mut Query, text: &str) {
         };
         variables.sort_by_cached_key(|variable| names().position(|name| name == variable.as_str()));
     }
+}
+
+/// What a query selects from.
+pub(crate) fn below_projection(mut pattern: &GraphPattern) -> &GraphPattern {
+    while let GraphPattern::Slice { inner, .. }
+    | GraphPattern::Distinct { inner }
+    | GraphPattern::Reduced { inner } = pattern
+    {
+        pattern = inner;
+    }
+    if let GraphPattern::Project { inner, .. } = pattern {
+        pattern = inner;
+    }
+    pattern
 }

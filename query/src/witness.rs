@@ -4,7 +4,7 @@ use spargebra::Query;
 use spargebra::algebra::{Expression, GraphPattern};
 use spargebra::term::{TermPattern, Variable};
 
-use crate::sparql::{Form, Sparql, pattern_mut};
+use crate::sparql::{Form, Sparql, below_projection, pattern_mut};
 
 /// The triple patterns of a query, and a query whose rows are their images.
 #[derive(Clone, Debug)]
@@ -25,7 +25,7 @@ impl Sparql {
     }
 
     fn witness_of(&self, mut query: Query) -> Witness {
-        let mut pattern = &*pattern_mut(&mut query);
+        let pattern = &*pattern_mut(&mut query);
         // Rows can be compared with the matches afterwards, but a graph cannot.
         let slice = match pattern {
             GraphPattern::Slice { start, length, .. } if self.form() == Form::Graph => {
@@ -33,15 +33,7 @@ impl Sparql {
             }
             _ => None,
         };
-        while let GraphPattern::Slice { inner, .. }
-        | GraphPattern::Distinct { inner }
-        | GraphPattern::Reduced { inner } = pattern
-        {
-            pattern = inner;
-        }
-        if let GraphPattern::Project { inner, .. } = pattern {
-            pattern = inner;
-        }
+        let pattern = below_projection(pattern);
         let mut inner = Box::new(grouped(pattern).unwrap_or(pattern).clone());
         let mut walk = Walk::default();
         walk.visit(&mut inner, false);

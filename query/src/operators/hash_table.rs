@@ -85,8 +85,8 @@ impl HashTable {
                 if !must_overlap || part.slots.iter().any(|&slot| row[slot] != UNBOUND) {
                     probe.index = part.index_for(terms, row);
                     let Index { columns, first, .. } = &part.indexes[probe.index];
-                    let key = columns.iter().map(|&column| row[part.slots[column]]);
-                    probe.next = *first.get(&hash(terms, key, probe.values)).unwrap_or(&END);
+                    let key = columns.iter().map(|&column| terms.meaning(row[part.slots[column]]));
+                    probe.next = *first.get(&hash(key, probe.values)).unwrap_or(&END);
                 }
             }
             let part = &self.parts[probe.parts - 1];
@@ -117,19 +117,31 @@ impl Part {
         let mut first = HashMap::new();
         let mut next = vec![END; self.values.len()];
         for (number, &values) in self.values.iter().enumerate().rev() {
-            let key = columns.iter().map(|&column| self.row(number)[column]);
-            next[number] = first.insert(hash(terms, key, values), number).unwrap_or(END);
+            let key = columns.iter().map(|&column| terms.meaning(self.row(number)[column]));
+            next[number] = first.insert(hash(key, values), number).unwrap_or(END);
         }
         self.indexes.push(Index { columns, first, next });
         self.indexes.len() - 1
     }
 }
 
-fn hash(terms: &Terms, key: impl Iterator<Item = Node>, values: u64) -> u64 {
+/// `values` is not fed to the hasher: the hash of no values is its seed, and would cancel the key.
+fn hash(key: impl Iterator<Item = Node>, values: u64) -> u64 {
     let mut hasher = FixedState::default().build_hasher();
-    hasher.write_u64(values);
-    for node in key {
-        hasher.write_u32(terms.meaning(node));
+    key.for_each(|node| hasher.write_u32(node));
+    hasher.finish() ^ values
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn keys_hash_apart_when_no_values_are_joined() {
+        let values = FixedState::default().build_hasher().finish();
+        for width in 1..6 {
+            let hashes = (0..1000).map(|node| hash(std::iter::repeat_n(node, width), values));
+            assert_eq!(hashbrown::HashSet::<u64>::from_iter(hashes).len(), 1000);
+        }
     }
-    hasher.finish()
 }
