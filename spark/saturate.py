@@ -120,10 +120,10 @@ def visible_files(spark: SparkSession, options: argparse.Namespace) -> Iterator[
                     pending += [(child, False) for child in system.listStatus(path)]
                 elif not name.startswith(("_", ".")):
                     files.append(GLOB_SIGN.sub(r"\\\1", path.toString()))
-                elif status.isFile() and DATA_NAME.search(name):
-                    copy = hadoop.Path(copies, f"{len(files)}{name}")
+                elif status.isFile() and (ending := DATA_NAME.search(name)):
+                    copy = hadoop.Path(copies, f"{len(files)}{ending.group()}")
                     hadoop.FileUtil.copy(system, path, target, copy, False, settings)
-                    files.append(copy.toString())
+                    files.append(GLOB_SIGN.sub(r"\\\1", copy.toString()))
                 elif status.getLen() > 0:
                     print(f"passed over {path.toString()}, which is hidden")
         yield files
