@@ -2,6 +2,7 @@
 
 use rdfhom_engine::bg::{self, KnowledgeBase, Notes};
 use rdfhom_rdf::Prefixes;
+use rdfhom_rdf::labels::speaks;
 use rdfhom_reasoner::Knowledge;
 use rdfhom_translators::Names;
 use rdfhom_translators::conventions::REMAINDER;
@@ -39,14 +40,6 @@ pub(crate) fn brief(term: &str, prefixes: &Prefixes) -> String {
     } else {
         short
     }
-}
-
-/// Whether `tag` is the `wanted` language, or a regional form of it.
-fn speaks(tag: &str, wanted: &str) -> bool {
-    [Some(tag), tag.split('-').next()]
-        .into_iter()
-        .flatten()
-        .any(|it| it.eq_ignore_ascii_case(wanted))
 }
 
 /// "Type : marker". A node with no type has the universal one.

@@ -5,7 +5,14 @@ use rdfhom_engine::Node;
 
 use crate::{Graph, vocab};
 
-const PREFERRED_LABEL: &str = "http://www.w3.org/2004/02/skos/core#prefLabel";
+/// The IRI of `skos:prefLabel`.
+pub const PREFERRED_LABEL: &str = "http://www.w3.org/2004/02/skos/core#prefLabel";
+
+/// Whether `tag` is the `wanted` language, or a narrower form of it.
+pub fn speaks(tag: &str, wanted: &str) -> bool {
+    tag.get(..wanted.len()).is_some_and(|start| start.eq_ignore_ascii_case(wanted))
+        && matches!(tag.as_bytes().get(wanted.len()), None | Some(b'-'))
+}
 
 impl Graph {
     /// The best `skos:prefLabel` or `rdfs:label` of each term that has one: in `language`, else with
@@ -13,10 +20,6 @@ impl Graph {
     #[doc(hidden)]
     pub fn labels(&self, language: Option<&str>) -> HashMap<Node, String> {
         let preferred = self.terms.get_iri(PREFERRED_LABEL);
-        let speaks = |tag: &str, wanted: &str| {
-            tag.get(..wanted.len()).is_some_and(|start| start.eq_ignore_ascii_case(wanted))
-                && matches!(tag.as_bytes().get(wanted.len()), None | Some(b'-'))
-        };
         let mut best = HashMap::new();
         for row in self.triples.rows().chain(self.named.quads().rows()) {
             let is_preferred = Some(row[1]) == preferred;

@@ -8,7 +8,7 @@ pub mod functions;
 mod given;
 mod graph;
 mod interner;
-mod labels;
+pub mod labels;
 mod named_graphs;
 pub mod owl;
 mod prefixes;

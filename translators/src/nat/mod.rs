@@ -11,6 +11,7 @@ mod vocabulary;
 use hashbrown::{HashMap, HashSet};
 use rdfhom_engine::Node;
 use rdfhom_engine::bg::{self, KnowledgeBase};
+use rdfhom_rdf::labels::PREFERRED_LABEL;
 use rdfhom_rdf::vocab::{LABEL, LITERAL, TYPE};
 use rdfhom_rdf::{Graph, Kind};
 
@@ -84,7 +85,7 @@ pub(crate) fn translate(
         }
     }
     // The last to be set is shown.
-    let preferred = graph.terms().get_iri(vocabulary::PREFERRED_LABEL);
+    let preferred = graph.terms().get_iri(PREFERRED_LABEL);
     let labels = [preferred, Some(LABEL)]
         .map(|wanted| remainder.iter().rev().filter(move |row| Some(row[1]) == wanted));
     for &[subject, _, label] in labels.into_iter().flatten() {

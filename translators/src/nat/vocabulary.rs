@@ -6,6 +6,7 @@ use hashbrown::HashMap;
 use rdfhom_engine::Node;
 use rdfhom_engine::bg::{Conjunction, KnowledgeBase, Notes, Type};
 use rdfhom_input::xml;
+use rdfhom_rdf::labels::PREFERRED_LABEL;
 use rdfhom_rdf::vocab::{DATATYPE, LABEL, LITERAL, OWL, TYPE};
 
 use super::axioms::Axioms;
@@ -15,8 +16,6 @@ use crate::conventions::{OWL_DECLARATIONS, REFLEXIVE, TOP_RELATION};
 use crate::labels::{self, Texts};
 use crate::owl::{Ontology, Wording, skolem};
 use crate::{Signatures, TranslateOptions, arity, order, signatures};
-
-pub(super) const PREFERRED_LABEL: &str = "http://www.w3.org/2004/02/skos/core#prefLabel";
 
 /// A translation under way.
 pub(super) struct Natural<'a> {
