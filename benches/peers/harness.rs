@@ -182,3 +182,15 @@ pub(crate) fn agree<T: PartialEq + std::fmt::Debug>(ours: T, theirs: T) -> io::R
         Err(io::Error::other(format!("{ours:?} differs from {theirs:?}")))
     }
 }
+
+/// The seed of random instances: a fresh one, unless `RDFHOM_SEED` gives one.
+pub(crate) fn seed() -> u64 {
+    let given = std::env::var("RDFHOM_SEED").ok().and_then(|seed| seed.parse().ok());
+    given.unwrap_or_else(|| fastrand::u64(..1_000_000))
+}
+
+pub(crate) fn geometric_mean(values: impl Iterator<Item = f64>) -> f64 {
+    let (sum, count) =
+        values.fold((0.0, 0.0), |(sum, count), value| (sum + value.ln(), count + 1.0));
+    (sum / count).exp()
+}

@@ -6,7 +6,7 @@ use std::{fs, io};
 
 use fastrand::Rng;
 
-use crate::harness::{Bench, Measure, agree, command, peer, rdfhom};
+use crate::harness::{Bench, Measure, agree, command, geometric_mean, peer, rdfhom, seed};
 
 /// A peer that takes longer is stopped, and counts as having taken this long.
 const PATIENCE: u32 = 30;
@@ -106,17 +106,8 @@ fn glasgow(bench: &Bench, is_injective: bool, code: i32) -> io::Result<Option<f6
     Ok(Some(run.seconds))
 }
 
-fn geometric_mean(values: impl Iterator<Item = f64>) -> f64 {
-    let (sum, count) =
-        values.fold((0.0, 0.0), |(sum, count), value| (sum + value.ln(), count + 1.0));
-    (sum / count).exp()
-}
-
 pub(crate) fn against_glasgow(bench: &Bench) -> io::Result<()> {
-    let seed = std::env::var("RDFHOM_SEED")
-        .ok()
-        .and_then(|seed| seed.parse().ok())
-        .unwrap_or_else(|| fastrand::u64(..1_000_000));
+    let seed = seed();
     type Family = fn(&mut Rng) -> [Graph; 2];
     let families: [(&str, bool, Family); 6] = [
         ("3-colouring, 200 vertices, 2.3 edges each", false, |rng| {
@@ -183,13 +174,15 @@ pub(crate) fn against_glasgow(bench: &Bench) -> io::Result<()> {
 }
 
 pub(crate) fn against_cadical(bench: &Bench) -> io::Result<()> {
-    let random = Graph::with_density(&mut Rng::new(), 200, 0.5);
+    let random = Graph::with_density(&mut Rng::with_seed(seed()), 200, 0.5);
     for (work, pattern, target) in [
         ("K12 into G(200, 0.5)", Graph::clique(12), random),
         ("Mycielski 6 into K5", Graph::mycielski(6), Graph::clique(5)),
     ] {
-        let ours =
-            bench.time_expecting(&[0, 1], rdfhom(prepare(bench, &pattern, &target, false)?))?;
+        let ours = bench.time_expecting(
+            &[0, 1],
+            rdfhom(&format!("{} --threads 1", prepare(bench, &pattern, &target, false)?)),
+        )?;
         // Each vertex has an image, and each image of a vertex needs a neighbour for each neighbour.
         let (mut clauses, literal) =
             (String::new(), |vertex: usize, image: usize| vertex * target.size + image + 1);

@@ -116,6 +116,10 @@ impl Meter {
         Self { budget, steps: 0, limit, next_check: limit.min(Self::STEPS_BETWEEN_CHECKS) }
     }
 
+    pub(crate) fn budget(&self) -> Budget {
+        self.budget
+    }
+
     /// How many steps have been counted.
     pub fn steps(&self) -> u64 {
         self.steps

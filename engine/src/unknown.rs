@@ -10,6 +10,9 @@ pub enum Unknown {
     /// The number of cases that reasoning on value spaces may go through.
     #[error("reasoning by cases on the values of datatypes needs too many cases")]
     TooManyCases,
+    /// A target has too many chains of predicates, or too many paths along them.
+    #[error("the target has too many chains of that length; allow shorter ones, or pin some terms")]
+    TooManyChains,
     /// The allowance for rules that invent nodes. The rule of this name kept firing.
     #[error("the rule {0} kept inventing nodes, and was stopped")]
     EndlessRule(String),

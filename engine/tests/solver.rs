@@ -7,7 +7,8 @@ use std::time::Duration;
 use fastrand::Rng;
 use rdfhom_engine::{Arg, Budget, Node, Outcome, Pattern, Problem, Strategy, Table, Target, Var};
 
-const STRATEGIES: [Strategy; 3] = [Strategy::Adaptive, Strategy::Join, Strategy::Propagate];
+const STRATEGIES: [Strategy; 4] =
+    [Strategy::Adaptive, Strategy::Join, Strategy::Propagate, Strategy::Learn];
 
 struct Case {
     nodes: u32,
@@ -135,7 +136,7 @@ fn pattern_of(edges: &Edges) -> Pattern {
 
 /// These are large enough for restarts, nogoods and twins to take part, which the join never uses.
 #[test]
-fn propagation_agrees_with_the_join_near_the_threshold() {
+fn propagation_and_learning_agree_with_the_join_near_the_threshold() {
     let mut verdicts = BTreeSet::new();
     for seed in 0..45 {
         let rng = &mut Rng::with_seed(seed);
@@ -146,13 +147,15 @@ fn propagation_agrees_with_the_join_near_the_threshold() {
         };
         let (pattern, table) = (pattern_of(&pattern), undirected(&target));
         let target = Target::new([&table]);
-        let [joined, propagated] = [Strategy::Join, Strategy::Propagate].map(|strategy| {
-            let problem = Problem::new(&pattern, &target).with_strategy(strategy);
-            let vars = 0..pattern.variables() as Var;
-            let found = if injective { problem.with_injective(vars) } else { problem }.find();
-            found.map(|images| assert!(target.verifies(&pattern, &images), "{seed}"))
-        });
+        let [joined, propagated, learned] = [Strategy::Join, Strategy::Propagate, Strategy::Learn]
+            .map(|strategy| {
+                let problem = Problem::new(&pattern, &target).with_strategy(strategy);
+                let vars = 0..pattern.variables() as Var;
+                let found = if injective { problem.with_injective(vars) } else { problem }.find();
+                found.map(|images| assert!(target.verifies(&pattern, &images), "{seed}"))
+            });
         assert_eq!(joined, propagated, "{seed}");
+        assert_eq!(joined, learned, "{seed}");
         verdicts.insert((seed % 3, joined == Outcome::None));
     }
     assert_eq!(verdicts.len(), 6, "each family has cases with and without a solution");

@@ -1,12 +1,14 @@
 //! The homomorphism solver.
 //!
 //! It has two searches. [`join`] suits a small pattern on a huge target, [`mac`] a hard pattern on
-//! a small one, and [`Problem`] picks between them.
+//! a small one, and [`Problem`] picks between them. [`mac`] is itself a team of searches, of which one
+//! learns from conflicts with [`sat`].
 
 mod components;
 mod join;
 mod mac;
 mod problem;
+mod sat;
 mod search;
 mod side;
 mod single;

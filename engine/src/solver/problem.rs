@@ -16,6 +16,9 @@ pub enum Strategy {
     Join,
     /// Maintain arc consistency, unless the domains would not fit in memory.
     Propagate,
+    /// As [`Strategy::Propagate`], but find one solution by learning clauses alone. A formula that
+    /// would be too large counts as a spent budget.
+    Learn,
 }
 
 /// The search for homomorphisms from a pattern to a target.

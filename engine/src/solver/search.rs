@@ -76,7 +76,7 @@ impl Problem<'_> {
         let mut join = Join::new(self, answer);
         let hard = match self.strategy {
             Strategy::Adaptive => join.is_wide() || self.has_side_constraints(),
-            strategy => strategy == Strategy::Propagate,
+            strategy => strategy != Strategy::Join,
         };
         if hard && let Some(network) = Network::new(self, &mut meter)? {
             return mac::for_each(&network, answer, &mut meter, &mut visit);
@@ -97,7 +97,7 @@ impl Problem<'_> {
         let polynomial = join.is_acyclic() && !self.has_side_constraints();
         let limit = match self.strategy {
             Strategy::Adaptive if !polynomial => 20_000 + 64 * self.pattern.len() as u64,
-            Strategy::Propagate => return (Err(Spent), 0),
+            Strategy::Propagate | Strategy::Learn => return (Err(Spent), 0),
             _ => u64::MAX,
         };
         let mut meter = Meter::limited(self.budget, limit);
@@ -108,9 +108,24 @@ impl Problem<'_> {
     pub(super) fn find_patiently(&self) -> Result<Option<Vec<Node>>, Spent> {
         self.budget.check()?;
         let mut meter = Meter::new(self.budget);
-        match Network::new(self, &mut meter)? {
-            Some(network) => mac::find(&network, self.budget),
-            None => Join::new(self, &[]).first(&mut meter),
-        }
+        let found = match Network::new(self, &mut meter)? {
+            Some(network) if self.strategy == Strategy::Learn => mac::learn(&network, self.budget)?,
+            Some(network) => mac::find(&network, self.budget)?,
+            None => Join::new(self, &[]).first(&mut meter)?,
+        };
+        let is_sound = found.as_ref().is_none_or(|images| self.verifies(images));
+        debug_assert!(is_sound, "a search gave a mapping that is no solution");
+        // "Unknown" is better than a wrong answer.
+        if is_sound { Ok(found) } else { Err(Spent) }
+    }
+
+    /// Whether `images` is a homomorphism that keeps the pins and is injective where it must be.
+    fn verifies(&self, images: &[Node]) -> bool {
+        let mut taken = HashSet::new();
+        self.target.verifies(self.pattern, images)
+            && images.iter().zip(0..).all(|(&image, var)| {
+                self.pin(var).is_none_or(|pin| pin == image)
+                    && (!self.is_injective(var) || taken.insert(image))
+            })
     }
 }

@@ -26,6 +26,13 @@ impl BitRows {
         insert(self.row_mut(row), bit);
     }
 
+    pub(super) fn intersect(&mut self, other: &Self) {
+        for (word, other) in self.bits.as_raw_mut_slice().iter_mut().zip(other.bits.as_raw_slice())
+        {
+            *word &= other;
+        }
+    }
+
     #[inline]
     pub(super) fn row(&self, row: u32) -> &[Word] {
         &self.bits.as_raw_slice()[row as usize * self.words..][..self.words]
@@ -40,6 +47,11 @@ impl BitRows {
 #[inline]
 pub(super) fn insert(set: &mut [Word], bit: u32) {
     set[bit as usize / WORD] |= 1 << (bit as usize % WORD);
+}
+
+#[inline]
+pub(super) fn remove(set: &mut [Word], bit: u32) {
+    set[bit as usize / WORD] &= !(1 << (bit as usize % WORD));
 }
 
 #[inline]
@@ -60,7 +72,18 @@ pub(super) fn unite(set: &mut [Word], other: &[Word]) {
 /// The members of `set`, in ascending order.
 #[inline]
 pub(super) fn members(set: &[Word]) -> impl Iterator<Item = u32> {
-    set.iter().zip((0..).step_by(WORD)).flat_map(|(&word, base)| {
+    ones(set.iter().copied())
+}
+
+/// The members of both sets, in ascending order.
+#[inline]
+pub(super) fn common(set: &[Word], other: &[Word]) -> impl Iterator<Item = u32> {
+    ones(set.iter().zip(other).map(|(a, b)| a & b))
+}
+
+#[inline]
+fn ones(words: impl Iterator<Item = Word>) -> impl Iterator<Item = u32> {
+    words.zip((0..).step_by(WORD)).flat_map(|(word, base)| {
         std::iter::successors(Some(word), |word| Some(word & word.wrapping_sub(1)))
             .take_while(|&word| word != 0)
             .map(move |word| base + word.trailing_zeros())

@@ -5,18 +5,23 @@
 
 mod assignment;
 mod bits;
+mod clique;
 mod dense;
 mod distinct;
 mod domains;
+mod learning;
 mod network;
 mod nogoods;
 mod propagator;
+mod rivals;
 mod team;
 mod twins;
 
 use std::ops::ControlFlow;
 
+use self::clique::CliqueSearch;
 use self::domains::Wipeout;
+use self::learning::Learner;
 pub(super) use self::network::Network;
 use self::nogoods::Literal;
 use self::propagator::Propagator;
@@ -31,26 +36,42 @@ const TURNS_ALONE: usize = 8;
 const STEPS_PER_TURN: usize = 1 << 15;
 const TEAM_SIZE: usize = 8;
 
+/// An enumeration that has found nothing after this much work asks whether there is anything to find.
+const STEPS_BEFORE_DOUBT: u64 = 1 << 20;
+
 /// Finds one solution, with restarts, and with no second try of what a symmetry rules out.
 pub(super) fn find(network: &Network, budget: Budget) -> Result<Option<Vec<Node>>, Spent> {
     let Some(mut search) = Search::new(network) else { return Ok(None) };
-    // A search that has not failed yet has nothing to share.
-    let mut turns = 0;
-    while turns < TURNS_ALONE {
-        budget.check()?;
-        match search.take_turn() {
-            Progress::Found(images) => return Ok(Some(images)),
-            Progress::Exhausted => return Ok(None),
-            Progress::Paused => {}
-        }
-        turns += usize::from(search.conflicts > 0 || search.restarts > 0);
+    let root = search.propagator.clone();
+    let mut clique = CliqueSearch::new(network, &root);
+    if let Some(clique) = clique.take_if(|clique| clique.is_everything(network)) {
+        return team::race(vec![Team::new(Box::new(clique), TEAM_SIZE)], budget);
     }
-    let teams = match dense::search(network) {
+    if let ControlFlow::Break(found) = search.go_alone(budget)? {
+        return Ok(found);
+    }
+    let learner = Learner::new(network, root);
+    // A search that has not failed yet has nothing to share.
+    while search.conflicts == 0 && search.restarts == 0 && !learner.is_structured() {
+        if let ControlFlow::Break(found) = search.go_alone(budget)? {
+            return Ok(found);
+        }
+    }
+    let mut teams = match dense::search(network) {
         // Forward checking can be exponentially worse, so this search stays in the race.
         Some(dense) => vec![Team::new(Box::new(search), 1), Team::new(dense, TEAM_SIZE - 1)],
+        None if learner.is_structured() => vec![Team::new(Box::new(search), 2)],
         None => vec![Team::new(Box::new(search), TEAM_SIZE)],
     };
+    teams.extend(clique.map(|clique| Team::new(Box::new(clique), 1)));
+    teams.push(Team::new(Box::new(learner), 1));
     team::race(teams, budget)
+}
+
+/// Finds one solution by learning alone. It fails as if spent where the formula would be too large.
+pub(super) fn learn(network: &Network, budget: Budget) -> Result<Option<Vec<Node>>, Spent> {
+    let Some(search) = Search::new(network) else { return Ok(None) };
+    team::race(vec![Team::new(Box::new(Learner::new(network, search.propagator)), 1)], budget)
 }
 
 /// Shows `visit` one solution for each distinct image of `answer`, until it breaks.
@@ -64,15 +85,24 @@ pub(super) fn for_each(
     let mut answer = answer.to_vec();
     answer.retain(|var| network.vars.binary_search(var).is_ok());
     answer.sort_unstable();
+    let mut doubt = Some(meter.steps() + STEPS_BEFORE_DOUBT);
     loop {
         meter.tick(std::mem::take(&mut search.propagator.steps) + network.vars.len())?;
+        if doubt.take_if(|steps| meter.steps() > *steps).is_some() {
+            let Some(images) = find(network, meter.budget())? else { return Ok(()) };
+            if answer.is_empty() {
+                _ = visit(&images);
+                return Ok(());
+            }
+        }
         // Answer variables are decided first, so the decisions below them only pick a witness.
         let var =
             search.most_constrained(&answer).or_else(|| search.most_constrained(&network.vars));
         let mut consistent = match var {
             Some(var) => search.decide(var).is_ok(),
-            None if visit(&search.images()).is_break() => return Ok(()),
+            None if visit(&search.propagator.images()).is_break() => return Ok(()),
             None => {
+                doubt = None;
                 let picks_witness = |d: &Decision| answer.binary_search(&d.literal.0).is_err();
                 while search.decisions.last().is_some_and(picks_witness) {
                     search.retract();
@@ -129,6 +159,19 @@ impl<'a> Search<'a> {
             conflicts_allowed: CONFLICTS_BEFORE_FIRST_RESTART,
             floor: 0,
         })
+    }
+
+    /// Takes some turns before any team is formed, and breaks with the answer if there is one.
+    fn go_alone(&mut self, budget: Budget) -> Result<ControlFlow<Option<Vec<Node>>>, Spent> {
+        for _ in 0..TURNS_ALONE {
+            budget.check()?;
+            match self.take_turn() {
+                Progress::Found(images) => return Ok(ControlFlow::Break(Some(images))),
+                Progress::Exhausted => return Ok(ControlFlow::Break(None)),
+                Progress::Paused | Progress::Withdrawn => {}
+            }
+        }
+        Ok(ControlFlow::Continue(()))
     }
 
     /// The open variable with the fewest values for its weight (dom/wdeg).
@@ -220,17 +263,6 @@ impl<'a> Search<'a> {
         }
         self.propagator.propagate()
     }
-
-    /// The solution, once every domain holds one value.
-    fn images(&self) -> Vec<Node> {
-        let mut images = self.network.images.clone();
-        for &var in &self.network.vars {
-            if let Some(value) = self.propagator.domains.value(var) {
-                images[var as usize] = self.network.nodes[value as usize];
-            }
-        }
-        images
-    }
 }
 
 impl Member for Search<'_> {
@@ -239,7 +271,7 @@ impl Member for Search<'_> {
         while self.propagator.steps < STEPS_PER_TURN {
             self.propagator.steps += self.network.vars.len() / 4;
             let Some(var) = self.most_constrained(&self.network.vars) else {
-                return Progress::Found(self.images());
+                return Progress::Found(self.propagator.images());
             };
             let state = self.decide(var);
             if !self.recover(state) {

@@ -290,17 +290,16 @@ fn split_constraints(
 
 impl Matrix {
     fn new(values: usize, shapes: &[Shape], kind: &[(u32, bool)]) -> Self {
-        let oriented =
-            |row: &[Value], reversed| if reversed { [row[1], row[0]] } else { [row[0], row[1]] };
-        let mut supports = BitRows::new(values, values);
-        let (first, reversed) = kind[0];
-        for pair in shapes[first as usize].rows.rows().map(|row| oriented(row, reversed)) {
-            let has = |&(shape, reversed): &(u32, bool)| {
-                shapes[shape as usize].rows.contains(&oriented(&pair, reversed))
-            };
-            if kind[1..].iter().all(has) {
-                supports.insert(pair[0], pair[1]);
+        let matrix_of = |(shape, is_reversed): (u32, bool)| {
+            let mut matrix = BitRows::new(values, values);
+            for &[from, to] in shapes[shape as usize].rows.as_rows() {
+                if is_reversed { matrix.insert(to, from) } else { matrix.insert(from, to) }
             }
+            matrix
+        };
+        let mut supports = matrix_of(kind[0]);
+        for &other in &kind[1..] {
+            supports.intersect(&matrix_of(other));
         }
         // A domain of k values leaves a given value unsupported with probability (1 - density)^k.
         let pairs: u32 = (0..values as Value).map(|value| bits::count(supports.row(value))).sum();

@@ -5,8 +5,8 @@ use super::bits::{self, BitRows, Word};
 use super::distinct::Distinct;
 use super::domains::{Domains, Wipeout};
 use super::network::{Network, Scan, Value};
-use super::nogoods::Nogoods;
-use crate::Var;
+use super::nogoods::{Literal, Nogoods};
+use crate::{Node, Var};
 
 /// With more injective variables, a matching is both cheaper and surer than a look for Hall sets.
 const MOST_FOR_HALL_SETS: usize = 64;
@@ -52,6 +52,32 @@ impl<'a> Propagator<'a> {
         only.fill(0);
         bits::insert(only, value);
         self.domains.restrict(var, only)
+    }
+
+    /// Makes the `choices`, and then gives each open variable its first value, with no way back. It
+    /// fails with the number of choices that it has tried.
+    pub(super) fn complete(&mut self, choices: impl Iterator<Item = Literal>) -> Result<(), usize> {
+        let mut tried = 0usize;
+        for (var, value) in choices {
+            tried += 1;
+            self.assign(var, value).and_then(|()| self.propagate()).map_err(|_| tried)?;
+        }
+        for &var in &self.network.vars {
+            let value = bits::members(self.domains.of(var)).next().ok_or(tried)?;
+            self.assign(var, value).and_then(|()| self.propagate()).map_err(|_| tried)?;
+        }
+        Ok(())
+    }
+
+    /// The solution, once every domain holds one value.
+    pub(super) fn images(&self) -> Vec<Node> {
+        let mut images = self.network.images.clone();
+        for &var in &self.network.vars {
+            if let Some(value) = self.domains.value(var) {
+                images[var as usize] = self.network.nodes[value as usize];
+            }
+        }
+        images
     }
 
     /// Narrows the domains until nothing changes, or one is empty.
