@@ -2,7 +2,7 @@
 
 use std::io;
 
-use crate::harness::{Bench, rdfhom};
+use crate::harness::{Bench, peer, rdfhom};
 use crate::university::{RDFS, TYPE};
 
 const RDF: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#";
@@ -91,6 +91,43 @@ pub(crate) fn one_question(bench: &Bench) -> io::Result<()> {
             "reading it",
             Some(loading),
         )?;
+    }
+    Ok(())
+}
+
+/// `core` under a regime, on ontologies that have a restriction for each class.
+pub(crate) fn cores(bench: &Bench) -> io::Result<()> {
+    let mut smaller = None;
+    for classes in [2_000, 20_000] {
+        let name = format!("restrictions-{classes}.ttl");
+        bench.generate(&name, |out| {
+            writeln!(out, "@prefix : <urn:x:> . @prefix owl: <http://www.w3.org/2002/07/owl#> .")?;
+            writeln!(out, "@prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .")?;
+            (1..classes).try_for_each(|class| {
+                writeln!(
+                    out,
+                    ":c{class} rdfs:subClassOf :c{} , [ a owl:Restriction ; owl:onProperty :p{} ; owl:someValuesFrom :c{} ] .",
+                    class / 4,
+                    class % 5,
+                    class % 97
+                )
+            })
+        })?;
+        let run = bench.time(rdfhom(&format!("core {name} --regime rhodf")))?;
+        let against = if smaller.is_some() { "a tenth as many" } else { "" };
+        bench.row(
+            &format!("`core --regime rhodf`, {classes} classes with restrictions"),
+            &run,
+            against,
+            smaller,
+        )?;
+        smaller = Some(run.seconds);
+    }
+    let Some(data) = peer("RDFHOM_DATA") else { return Ok(()) };
+    for regime in ["rhodf", "rdfs", "owl-rl"] {
+        let mut core = rdfhom(&format!("core --regime {regime}"));
+        core.arg(data.join("brick/brick-1.1.ttl"));
+        bench.row(&format!("`core --regime {regime}`, Brick 1.1"), &bench.time(core)?, "", None)?;
     }
     Ok(())
 }

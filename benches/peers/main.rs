@@ -8,7 +8,9 @@ mod closure;
 mod conversion;
 mod entailment;
 mod exchange;
+mod formulas;
 mod harness;
+mod learning;
 mod owl;
 mod queries;
 mod rewriting;
@@ -39,9 +41,11 @@ const GROUPS: &[(&str, Group)] = &[
     ("owl-shapes", owl::other_shapes),
     ("blanks", entailment::many_blank_nodes),
     ("hierarchy", entailment::one_question),
+    ("core", entailment::cores),
     ("stream", closure::streamed),
     ("search", search::against_glasgow),
     ("symmetry", search::against_cadical),
+    ("learning", learning::against_cadical),
     ("bounds", bounds::against_reading),
     ("exchange", exchange::against_morph),
     // It runs in this process, whose memory would count for any child that came after it.

@@ -112,21 +112,27 @@ pub(crate) fn unentailed(
     if let Some(clashes) = clashes(&model)? {
         return Err(ReasoningError::Inconsistent(clashes));
     }
+    Ok(unmatched(&model, &question)?.iter().map(|atoms| question.triples(atoms)).collect())
+}
+
+/// The atoms of each component of `question` that does not hold in the consistent `model`.
+pub(super) fn unmatched(model: &Model, question: &Question) -> Result<Vec<Vec<u32>>, Unknown> {
     let unmatched = |model: &Model, pattern: &Pattern| {
         let pattern = model.facts().rewrite(pattern);
         let target = model.target();
         let matching =
-            Problem::new(&pattern, &target).with_budget(reasoner.budget).match_every_component();
+            Problem::new(&pattern, &target).with_budget(model.budget()).match_every_component();
         if matching.undecided.is_empty() { Ok(matching.unmatched) } else { Err(Unknown::Timeout) }
     };
-    let (pattern, mut components) = (question.pattern(|node| node), Vec::new());
-    for atoms in unmatched(&model, &pattern)? {
+    let pattern = question.pattern(|node| node);
+    let mut components = Vec::new();
+    for atoms in unmatched(model, &pattern)? {
         model.finished()?;
         let part = pattern.part(&atoms).0;
-        if !Cases::always(&model, &mut |case| {
-            Ok(case.is_inconsistent()? || unmatched(case, &part)?.is_empty())
-        })? {
-            components.push(question.triples(&atoms));
+        let mut holds =
+            |case: &Model| Ok(case.is_inconsistent()? || unmatched(case, &part)?.is_empty());
+        if !Cases::always(model, &mut holds)? {
+            components.push(atoms);
         }
     }
     Ok(components)

@@ -2,7 +2,7 @@
 
 use hashbrown::HashSet;
 use rayon::prelude::*;
-use rdfhom_engine::{Matching, Node, Problem, UNBOUND, Unknown, narrow};
+use rdfhom_engine::{Matching, Node, Problem, Table, UNBOUND, Unknown, narrow};
 use rdfhom_rdf::{Graph, Regime};
 
 use super::cases::Cases;
@@ -54,6 +54,14 @@ pub(crate) fn entails(
         keeps_history: reasoner.explains,
     };
     entails_in(&Model::open(reasoner, premise, goal)?, &question)
+}
+
+/// The model made again, with the axioms that `claim` calls for.
+pub(crate) fn reopened_for(model: &Model, claim: &Graph) -> Result<Model, Unknown> {
+    let mut premise = model.stated_graph(&Table::new(3));
+    let names = Question::new(claim, &mut premise.terms).terms();
+    let goal = Goal { conclusion: Some(&names), keeps_history: true, ..Goal::default() };
+    Model::open(&model.reasoner, premise, goal)
 }
 
 /// Answers a question that the settled model faces.

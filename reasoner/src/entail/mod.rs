@@ -4,11 +4,13 @@ mod cases;
 mod compare;
 mod datasets;
 mod decide;
+mod irredundant;
 mod lean;
 mod question;
 mod refute;
+mod suspects;
 
 pub use self::compare::Difference;
-pub(crate) use self::decide::{check, check_model, entails, entails_in};
+pub(crate) use self::decide::{check, check_model, entails, entails_in, reopened_for};
 pub(crate) use self::lean::core;
 pub(crate) use self::question::Question;

@@ -19,6 +19,15 @@ pub(crate) struct Question<'a> {
 impl<'a> Question<'a> {
     /// Numbers the ground terms of `graph` in `terms`.
     pub(crate) fn new(graph: &'a Graph, terms: &mut Dictionary) -> Self {
+        Self::with_variables(graph, terms, |_| true)
+    }
+
+    /// As [`Question::new`], but a blank node that is no variable is the premise's of the same label.
+    pub(crate) fn with_variables(
+        graph: &'a Graph,
+        terms: &mut Dictionary,
+        is_variable: impl Fn(Node) -> bool,
+    ) -> Self {
         let (used, own) = (graph.used_terms(), graph.terms());
         let (mut args, mut variables) = (vec![Arg::Node(0); own.len()], Vec::new());
         for node in used.iter_ones().map(|node| node as Node) {
@@ -28,7 +37,7 @@ impl<'a> Question<'a> {
                     .into_iter()
                     .flatten()
                     .any(|part| args[part as usize].var().is_some()),
-                kind => kind == Kind::Blank,
+                kind => kind == Kind::Blank && is_variable(node),
             };
             args[node as usize] = if is_open {
                 Arg::Var(variables.len() as Var)

@@ -32,6 +32,11 @@ impl Model {
         self.facts.stated(TRIPLES).any(|view| view.contains(&triple))
     }
 
+    /// Whether the triple holds whichever are stated.
+    pub(crate) fn is_axiom(&self, triple: [Node; 3]) -> bool {
+        self.axioms.contains(&triple)
+    }
+
     /// Adds the statements and rules of `graph`, and returns how many statements are new. A blank
     /// node is the one of the same label.
     pub(crate) fn add(&mut self, graph: Graph) -> Result<usize, Unknown> {

@@ -12,7 +12,7 @@ use super::error::StoreError;
 use super::limits::Limits;
 use super::rows::PreparedQuery;
 use super::triples::Triples;
-use crate::entail::{Question, check_model, entails_in};
+use crate::entail::{Question, check_model, entails_in, reopened_for};
 use crate::knowledge::{Dataset, DefaultGraph};
 use crate::model::{Goal, Model};
 use crate::{Clash, Consistency, Entailment, Knowledge, Proof, read_queries};
@@ -239,13 +239,11 @@ impl Snapshot {
 
     /// The model by value, with the axioms that `claim` calls for.
     fn ready_for(&self, model: Model, claim: &Graph) -> Result<Model, Unknown> {
-        if !model.lacks_axioms_for(claim) {
-            return self.by_value(model);
+        if model.lacks_axioms_for(claim) {
+            reopened_for(&model, claim)
+        } else {
+            self.by_value(model)
         }
-        let mut premise = self.stated();
-        let names = Question::new(claim, &mut premise.terms).terms();
-        let goal = Goal { conclusion: Some(&names), keeps_history: true, ..Goal::default() };
-        Model::open(&model.reasoner, premise, goal)
     }
 
     fn by_value(&self, mut model: Model) -> Result<Model, Unknown> {

@@ -88,10 +88,14 @@ fn a_core_is_as_small_as_the_smallest_image() {
 
 #[test]
 fn under_a_regime_no_triple_of_a_core_follows_from_the_others() {
-    for seed in 0..150 {
+    for seed in 0..400 {
         let graph = parse(&random_text(&mut Rng::with_seed(seed)), Syntax::N3);
-        let reasoner = Reasoner::new([Regime::RhoDf, Regime::Rdfs][seed as usize % 2])
-            .with_datatypes(rdfhom_rdf::Datatypes::NONE);
+        let reasoner = Reasoner::new([Regime::RhoDf, Regime::Rdfs][seed as usize % 2]);
+        let reasoner = if seed % 4 == 3 {
+            reasoner
+        } else {
+            reasoner.with_datatypes(rdfhom_rdf::Datatypes::NONE)
+        };
         let Ok(core) = reasoner.core(&graph) else { continue };
         assert!(reasoner.entails(&core, &graph).is_entailed(), "{seed}");
         for triple in core.iter() {

@@ -338,3 +338,22 @@ fn refutation_shows_differences_and_complements_and_nothing_else() {
             .any(|triple| triple[1].contains("differentFrom"))
     );
 }
+
+#[test]
+fn no_triple_of_a_core_follows_from_the_others() {
+    let reasoner = Reasoner::new(Regime::OwlRl);
+    let mut dropped = 0;
+    for seed in 0..120 {
+        let stated = parse(&random_ontology(&mut Rng::with_seed(seed)), Syntax::Turtle);
+        let Ok(closure) = reasoner.saturate(&stated) else { continue };
+        let graph = Graph::from_iter(stated.iter().chain(closure.iter().step_by(7).take(12)));
+        let core = reasoner.core(&graph).unwrap();
+        assert!(reasoner.diff(&core, &graph).unwrap().is_empty(), "{seed}");
+        for triple in core.iter() {
+            let rest = Graph::from_iter(core.iter().filter(|other| *other != triple));
+            assert!(!reasoner.diff(&rest, &core).unwrap().is_empty(), "{seed}: {triple:?}");
+        }
+        dropped += graph.len() - core.len();
+    }
+    assert!(dropped > 100, "{dropped}");
+}
