@@ -12,10 +12,15 @@ use crate::algebra::walk_all;
 use crate::sparql::pattern_mut;
 
 impl Sparql {
-    /// The text of the query in which each constant is replaced by its `image`. It fails with a
-    /// constant whose image cannot stand in its place.
-    pub fn renamed(&self, image: &dyn Fn(&Term) -> Term) -> Result<String, Term> {
-        let renamer = Renamer { image, failed: RefCell::new(None), blanks: RefCell::default() };
+    /// The text of the query in which each constant is replaced by its `image`, or by a path if it has
+    /// a `chain`. It fails with a constant whose image cannot stand in its place.
+    pub fn renamed(
+        &self,
+        image: &dyn Fn(&Term) -> Term,
+        chain: &dyn Fn(&Term) -> Option<Vec<Term>>,
+    ) -> Result<String, Term> {
+        let renamer =
+            Renamer { image, chain, failed: RefCell::new(None), blanks: RefCell::default() };
         let text = self.with_copy(|mut query| {
             walk_all(
                 pattern_mut(&mut query),
@@ -38,6 +43,7 @@ impl Sparql {
 
 struct Renamer<'a> {
     image: &'a dyn Fn(&Term) -> Term,
+    chain: &'a dyn Fn(&Term) -> Option<Vec<Term>>,
     failed: RefCell<Option<Term>>,
     /// The parser labels anonymous nodes at random, so all are numbered afresh.
     blanks: RefCell<HashMap<BlankNode, usize>>,
@@ -47,7 +53,7 @@ impl Renamer<'_> {
     fn replace<T: TryFrom<Term>>(&self, constant: impl Into<Term>) -> Option<T> {
         let constant = constant.into();
         let image = Some((self.image)(&constant))
-            .filter(|image| !image.is_blank_node())
+            .filter(|image| !image.is_blank_node() && (self.chain)(&constant).is_none())
             .and_then(|image| image.try_into().ok());
         if image.is_none() {
             self.failed.replace(Some(constant));
@@ -59,6 +65,14 @@ impl Renamer<'_> {
         if let Some(image) = self.replace(iri.clone()) {
             *iri = image;
         }
+    }
+
+    /// The path that `predicate` goes to, if it has a chain.
+    fn sequence(&self, predicate: &NamedNode) -> Option<PropertyPathExpression> {
+        let steps = (self.chain)(&predicate.clone().into())?;
+        let steps = steps.into_iter().map(|step| NamedNode::try_from(step).ok().map(Into::into));
+        let steps: Vec<PropertyPathExpression> = steps.collect::<Option<_>>()?;
+        steps.into_iter().reduce(|a, b| PropertyPathExpression::Sequence(a.into(), b.into()))
     }
 
     fn term(&self, term: &mut TermPattern) {
@@ -86,7 +100,10 @@ impl Renamer<'_> {
     fn path(&self, path: &mut PropertyPathExpression) {
         use PropertyPathExpression::*;
         match path {
-            NamedNode(iri) => self.iri(iri),
+            NamedNode(iri) => match self.sequence(iri) {
+                Some(sequence) => *path = sequence,
+                None => self.iri(iri),
+            },
             Reverse(inner) | ZeroOrMore(inner) | OneOrMore(inner) | ZeroOrOne(inner) => {
                 self.path(inner)
             }
@@ -100,11 +117,27 @@ impl Renamer<'_> {
     fn pattern(&self, pattern: &mut GraphPattern) {
         match pattern {
             GraphPattern::Bgp { patterns } => {
-                for TriplePattern { subject, predicate, object } in patterns {
-                    [subject, object].into_iter().for_each(|term| self.term(term));
-                    if let NamedNodePattern::NamedNode(iri) = predicate {
+                let mut paths = Vec::new();
+                patterns.retain_mut(|TriplePattern { subject, predicate, object }| {
+                    self.term(subject);
+                    self.term(object);
+                    let NamedNodePattern::NamedNode(iri) = predicate else { return true };
+                    let Some(path) = self.sequence(iri) else {
                         self.iri(iri);
-                    }
+                        return true;
+                    };
+                    paths.push(GraphPattern::Path {
+                        subject: subject.clone(),
+                        path,
+                        object: object.clone(),
+                    });
+                    false
+                });
+                for path in paths {
+                    *pattern = GraphPattern::Join {
+                        left: std::mem::take(pattern).into(),
+                        right: path.into(),
+                    };
                 }
             }
             GraphPattern::Path { subject, path, object } => {

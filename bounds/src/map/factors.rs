@@ -37,6 +37,11 @@ impl Census {
         factors
     }
 
+    /// The census of `count` pairs of known vertices.
+    pub(super) fn of_known(count: usize) -> Self {
+        Self { all: count, subjects: count, objects: count, both: count }
+    }
+
     /// The strongest bound that the counts leave possible for a factor that lies within `image`.
     /// If all vertices are known, that bound holds.
     pub(super) fn strongest(self, image: Self) -> Extras {

@@ -1,5 +1,6 @@
 //! What is known about the p-maps between two graphs before any search.
 
+use hashbrown::HashMap;
 use oxrdf::Term;
 use rayon::prelude::*;
 use rdfhom_engine::{Budget, Node, UNBOUND};
@@ -43,7 +44,7 @@ pub enum Obstruction {
 /// assert!(Mapper::new(&source, &target, &options)?.find()?.is_none());
 /// # Ok::<_, Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Mapper<'a> {
     pub(super) source: &'a Graph,
     pub(super) target: &'a Graph,
@@ -55,6 +56,8 @@ pub struct Mapper<'a> {
     pub(super) taken: Vec<bool>,
     pub(super) factors: Vec<Factor>,
     pub(super) target_predicates: Vec<Node>,
+    /// The steps of each predicate of the target that stands for a chain.
+    pub(super) chains: HashMap<Node, Vec<Node>>,
     pub(super) solver_pins: Vec<(Node, Node)>,
     /// Whether the vertices that are left to the solver must go to blank nodes.
     pub(super) blanks_only: bool,
@@ -146,11 +149,8 @@ impl<'a> Mapper<'a> {
             });
             demands.extras[factor.ok_or_else(|| MapError::NotAPredicate(term.clone()))?] = *extras;
         }
-        let homeless = factors.iter().find(|factor| factor.candidates.is_empty());
-        let obstruction = obstruction
-            .or_else(|| Some(Obstruction::FitsNowhere(source.terms().term(homeless?.predicate))));
         let blanks_only = options.vertices == Vertices::Fixed;
-        Ok(Self {
+        let mut mapper = Self {
             source,
             target,
             budget: options.budget,
@@ -159,11 +159,20 @@ impl<'a> Mapper<'a> {
             taken,
             factors,
             target_predicates,
+            chains: HashMap::new(),
             solver_pins,
             blanks_only,
             demands,
-            obstruction,
-        })
+            obstruction: None,
+        };
+        mapper.obstruction = obstruction.or_else(|| mapper.homeless());
+        Ok(mapper)
+    }
+
+    /// Blames the first predicate that has no candidate.
+    pub(super) fn homeless(&self) -> Option<Obstruction> {
+        let factor = self.factors.iter().find(|factor| factor.candidates.is_empty())?;
+        Some(Obstruction::FitsNowhere(self.source.terms().term(factor.predicate)))
     }
 
     /// Whether a vertex that is left to the solver may go to `image`.

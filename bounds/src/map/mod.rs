@@ -1,6 +1,8 @@
 //! p-maps: homomorphisms that are injective on vertices, and the bounds on what else the target says.
 
 mod bound;
+mod chained_search;
+mod chains;
 mod factors;
 mod file;
 mod general;
@@ -15,6 +17,7 @@ mod term_map;
 mod verify;
 
 pub use self::bound::{Bound, Extras, UnknownBound};
+pub use self::chains::{Chain, ChainMap, ChainMapper, LONGEST_CHAIN, Sharing};
 pub use self::mapper::{Mapper, Obstruction};
 pub use self::options::{MapError, MapOptions, Vertices};
 pub use self::suggest::Weakening;

@@ -70,4 +70,10 @@ pub enum MapError {
     /// A term is pinned to two images.
     #[error("{0} is pinned to two terms")]
     PinnedTwice(Term),
+    /// Chains are to have no step, or more than [`LONGEST_CHAIN`](super::LONGEST_CHAIN).
+    #[error("a chain has from 1 to {} predicates", super::LONGEST_CHAIN)]
+    ChainLength,
+    /// A predicate is pinned to a chain of a length that is not allowed.
+    #[error("{0} is pinned to a chain of a length that is not allowed")]
+    PinnedTooFar(Term),
 }

@@ -43,14 +43,14 @@ impl Mapper<'_> {
         self.obstruction.as_ref()
     }
 
-    fn is_restricted(&self) -> bool {
+    pub(super) fn is_restricted(&self) -> bool {
         self.is_vertex
             .iter()
             .zip(&self.images)
             .all(|(&is_vertex, &image)| !is_vertex || image != UNBOUND)
     }
 
-    fn choices(&self, demands: &Demands) -> Vec<Vec<Node>> {
+    pub(super) fn choices(&self, demands: &Demands) -> Vec<Vec<Node>> {
         self.factors
             .iter()
             .zip(&demands.extras)
@@ -68,7 +68,7 @@ impl Mapper<'_> {
     }
 
     /// Shows `visit` the images of the source's terms under each map, or under `just_one`.
-    fn search(
+    pub(super) fn search(
         &self,
         demands: &Demands,
         just_one: bool,
@@ -77,6 +77,9 @@ impl Mapper<'_> {
         let (choices, mut images) = (self.choices(demands), self.images.clone());
         if self.obstruction.is_some() || choices.iter().any(Vec::is_empty) {
             return Ok(());
+        }
+        if demands.onto && !self.chains.is_empty() {
+            return self.search_covers(demands, just_one, visit);
         }
         if self.is_restricted() {
             let goals = if demands.onto { &self.target_predicates[..] } else { &[] };

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use oxrdf::Term;
-use rdfhom_engine::Unknown;
+use rdfhom_engine::{Node, Unknown};
 
 use super::factors::{Factor, factors, vertices};
 use super::mapper::{Demands, Mapper, Obstruction};
@@ -25,13 +25,18 @@ impl Mapper<'_> {
     /// The least weakening of the bounds that admits a map, or why none does. Of several that cannot
     /// be compared, it is the one that keeps `+`, and then the bounds of the earlier predicates.
     pub fn suggest(&self) -> Result<Result<Weakening, Obstruction>, Unknown> {
+        Ok(self.weaken()?.map(|(kept, images)| self.weakening(&kept, self.describe(&images))))
+    }
+
+    /// The bounds that can be kept, with the images under a map that keeps them.
+    pub(super) fn weaken(&self) -> Result<Result<(Demands, Vec<Node>), Obstruction>, Unknown> {
         let mut kept = Demands { extras: vec![Extras::Any; self.factors.len()], onto: false };
-        let Some(mut images) = self.first(&kept)? else {
+        let Some(mut images) = self.shortest(&kept)? else {
             return Ok(Err(self.obstruction.clone().map_or_else(|| self.blame(), Ok)?));
         };
         let mut tighten = |kept: &mut Demands, tighter: Demands| {
             Ok::<_, Unknown>(
-                self.first(&tighter)?.map(|found| (*kept, images) = (tighter, found)).is_some(),
+                self.shortest(&tighter)?.map(|found| (*kept, images) = (tighter, found)).is_some(),
             )
         };
         if self.demands.onto {
@@ -47,6 +52,10 @@ impl Mapper<'_> {
                 }
             }
         }
+        Ok(Ok((kept, images)))
+    }
+
+    pub(super) fn weakening(&self, kept: &Demands, map: TermMap) -> Weakening {
         let changes = self
             .factors
             .iter()
@@ -55,11 +64,7 @@ impl Mapper<'_> {
         let bounds_for = changes
             .map(|(factor, (&extras, _))| (self.source.terms().term(factor.predicate), extras))
             .collect();
-        Ok(Ok(Weakening {
-            bounds_for,
-            drops_onto: kept.onto != self.demands.onto,
-            map: self.describe(&images),
-        }))
+        Weakening { bounds_for, drops_onto: kept.onto != self.demands.onto, map }
     }
 
     /// Looks for a predicate whose own triples have no map.
@@ -81,6 +86,7 @@ impl Mapper<'_> {
                 images: self.images.clone(),
                 taken: self.taken.clone(),
                 target_predicates: Vec::new(),
+                chains: self.chains.clone(),
                 solver_pins: Vec::new(),
                 demands: Demands { extras: vec![Extras::Any], onto: false },
                 obstruction: None,

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use hashbrown::HashMap;
 use oxrdf::Term;
-use rdfhom_engine::{Node, Table};
+use rdfhom_engine::{Node, Table, UNBOUND};
 use rdfhom_input::{DEFAULT_BASE, Input, InputError};
 use rdfhom_query::Sparql;
 use rdfhom_rdf::{BlankScope, Graph, Kind, Prefixes, parse_canonical};
@@ -71,6 +71,22 @@ impl TermMap {
         self.texts().map(|[term, image]| (term, image)).collect()
     }
 
+    /// The image of one term.
+    pub(super) fn image(&self, term: &Term) -> Term {
+        let text = term.to_string();
+        self.texts()
+            .find(|pair| pair[0] == text)
+            .map_or(term.clone(), |pair| parse_canonical(pair[1]))
+    }
+
+    /// For each term of `source`, its image among those of `target`, or `UNBOUND`.
+    pub(super) fn images(&self, source: &Graph, target: &Graph) -> Vec<Node> {
+        let listed = self.lookup();
+        let texts = source.terms().nodes().map(|node| source.terms().text(node));
+        let images = texts.map(|text| listed.get(text).copied().unwrap_or(text));
+        images.map(|image| target.terms().get(image).unwrap_or(UNBOUND)).collect()
+    }
+
     /// This map and then `next`. If both are bounded, it is within the weaker of their bounds.
     #[must_use]
     pub fn then(&self, next: &Self) -> Self {
@@ -102,6 +118,16 @@ impl TermMap {
     /// `target` together with the image of `source`, and this map into that. A blank node that is
     /// not listed stays apart from those of the target.
     pub fn apply(&self, source: &Graph, target: &Graph) -> (Graph, Self) {
+        self.apply_predicates(source, target, |_| true)
+    }
+
+    /// The same for all terms, but only the triples of the predicates that are `wanted`.
+    pub(super) fn apply_predicates(
+        &self,
+        source: &Graph,
+        target: &Graph,
+        wanted: impl Fn(Node) -> bool,
+    ) -> (Graph, Self) {
         let (mut terms, mut triples, prefixes) = target.clone().into_parts();
         let (images, mut scope) = (self.lookup(), BlankScope::new(&terms));
         let number = |node: Node| match images.get(source.terms().text(node)) {
@@ -109,8 +135,9 @@ impl TermMap {
             None => scope.intern_text(&mut terms, source.terms().text(node)),
         };
         let nodes: Vec<Node> = source.terms().nodes().map(number).collect();
+        let rows = source.rows().iter().filter(|triple| wanted(triple[1]));
         triples.merge(&Table::from_rows(
-            source.rows().iter().map(|triple| triple.map(|node| nodes[node as usize])).collect(),
+            rows.map(|triple| triple.map(|node| nodes[node as usize])).collect(),
         ));
         let map = Self::from_texts(
             nodes
@@ -148,6 +175,15 @@ impl TermMap {
 
     /// Turns a SPARQL query over the source, which may use `prefixes` undeclared, into one over the target.
     pub fn rewrite(&self, query: Input, prefixes: &Prefixes) -> Result<String, InputError> {
+        self.rewrite_with_chains(query, prefixes, &|_| None)
+    }
+
+    pub(super) fn rewrite_with_chains(
+        &self,
+        query: Input,
+        prefixes: &Prefixes,
+        chain: &dyn Fn(&Term) -> Option<Vec<Term>>,
+    ) -> Result<String, InputError> {
         let (name, base, images) = (
             query.name().to_owned(),
             query.url().unwrap_or(DEFAULT_BASE).to_owned(),
@@ -159,6 +195,15 @@ impl TermMap {
                 .get(&*term.to_string())
                 .map_or_else(|| term.clone(), |image| parse_canonical(image))
         };
-        query.renamed(&image).map_err(|term| InputError::new(&name, None, Inexpressible(term)))
+        query.renamed(&image, chain).map_err(|term| match chain(&term) {
+            Some(_) => InputError::new(
+                &name,
+                None,
+                format!(
+                    "{term} goes to a chain, which can only stand as the predicate of a pattern"
+                ),
+            ),
+            None => InputError::new(&name, None, Inexpressible(term)),
+        })
     }
 }

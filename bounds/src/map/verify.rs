@@ -30,6 +30,15 @@ pub enum Fault {
     Merges(Box<[Term; 2]>),
     /// This triple, which is the image of one of the source, is not in the target.
     Misses(Box<GeneralizedTriple>),
+    /// The target has no path for a triple that goes to a chain.
+    NoPath {
+        /// The images of the subject and the object.
+        ends: Box<[Term; 2]>,
+        /// The chain.
+        steps: Vec<Term>,
+    },
+    /// The paths from this subject do not meet where the map says that they do.
+    NotShared(Box<Term>),
 }
 
 impl Verification {
@@ -57,6 +66,16 @@ impl Verification {
 impl TermMap {
     /// Checks that this is a p-map from `source` to `target`, and finds its strongest bound.
     pub fn verify(&self, source: &Graph, target: &Graph) -> Result<Verification, Fault> {
+        self.verify_predicates(source, target, |_| true)
+    }
+
+    /// The same for all vertices, but only the triples of the predicates that are `wanted`.
+    pub(super) fn verify_predicates(
+        &self,
+        source: &Graph,
+        target: &Graph,
+        wanted: impl Fn(Node) -> bool,
+    ) -> Result<Verification, Fault> {
         let (listed, terms) = (self.lookup(), source.terms());
         let text = |node: Node| listed.get(terms.text(node)).copied().unwrap_or(terms.text(node));
         let (mut owners, mut is_restricted) = (HashMap::new(), true);
@@ -70,20 +89,16 @@ impl TermMap {
                 text(node) == terms.text(node)
             };
         }
-        let images: Vec<Node> =
-            terms.nodes().map(|node| target.terms().get(text(node)).unwrap_or(Node::MAX)).collect();
-        if let Some(triple) = source
-            .rows()
-            .iter()
-            .find(|triple| !target.table().contains(&triple.map(|node| images[node as usize])))
-        {
+        let images = self.images(source, target);
+        if let Some(triple) = source.rows().iter().find(|triple| {
+            wanted(triple[1]) && !target.table().contains(&triple.map(|node| images[node as usize]))
+        }) {
             return Err(Fault::Misses(triple.map(|node| parse_canonical(text(node))).into()));
         }
         let taken: HashSet<Node> = owners.values().map(|&node| images[node as usize]).collect();
-        let (ours, theirs) = (
-            Census::of(source, |_| true),
-            HashMap::<_, _>::from_iter(Census::of(target, |node| taken.contains(&node))),
-        );
+        let mut ours = Census::of(source, |_| true);
+        ours.retain(|&(predicate, _)| wanted(predicate));
+        let theirs = HashMap::<_, _>::from_iter(Census::of(target, |node| taken.contains(&node)));
         let bounds_for: Vec<_> = ours
             .iter()
             .map(|&(predicate, own)| {
@@ -108,6 +123,13 @@ impl fmt::Display for Fault {
             }
             Self::Misses(triple) => {
                 write!(f, "the target lacks {} {} {}", triple[0], triple[1], triple[2])
+            }
+            Self::NoPath { ends, steps } => {
+                let steps = Vec::from_iter(steps.iter().map(Term::to_string)).join(" / ");
+                write!(f, "the target has no path {steps} from {} to {}", ends[0], ends[1])
+            }
+            Self::NotShared(subject) => {
+                write!(f, "the paths from {subject} do not share the nodes that the map shares")
             }
         }
     }

@@ -1,5 +1,7 @@
 //! p-maps against the definitions, by exhaustive search, and the examples of Skjæveland and Stolpe.
 
+mod chains;
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::ControlFlow;
 use std::sync::Arc;

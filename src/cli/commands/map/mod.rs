@@ -5,8 +5,8 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, anyhow, bail};
 use clap::{ArgGroup, Args, ValueEnum};
-use rdfhom::map::{Bound, MapOptions, Mapper, TermMap, Vertices};
-use rdfhom::oxrdf::Term;
+use rdfhom::map::{Bound, ChainMap, ChainMapper, LONGEST_CHAIN, MapOptions, Vertices};
+use rdfhom::oxrdf::{NamedNode, Term};
 use rdfhom::{Graph, Prefixes};
 
 use self::print::Printer;
@@ -16,7 +16,7 @@ use crate::report::Report;
 use crate::session::Session;
 use crate::status::Status;
 
-/// Find p-maps: homomorphisms that keep vertices apart, within bounds (default regime: simple)
+/// Find how one graph sits in another that has other names for things (default regime: simple)
 #[derive(Args)]
 #[command(
     after_help = "Example:\n  rdfhom map examples/staff.ttl examples/directory.ttl --bound p3"
@@ -36,7 +36,10 @@ pub(crate) struct Map {
     /// A bound of its own for one predicate, as in foaf:name=p2; may be repeated
     #[arg(long, value_name = "PREDICATE=BOUND")]
     bound_for: Vec<String>,
-    /// The image of one term; may be repeated
+    /// Let a predicate go to a chain of up to N predicates, such as address / street
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=LONGEST_CHAIN as i64))]
+    chains: Option<u8>,
+    /// The image of one term, or with --chains "PREDICATE=STEP / STEP"; may be repeated
     #[arg(long, value_name = "TERM=TERM")]
     pin: Vec<String>,
     /// List all maps
@@ -78,6 +81,9 @@ enum Moving {
     Free,
 }
 
+/// A predicate, and the steps that it must go to.
+type PinnedChain = (Term, Vec<NamedNode>);
+
 /// Splits at the `=` that leaves something sensible on both sides, for terms may hold one too.
 fn split<A, B>(
     text: &str,
@@ -101,18 +107,24 @@ impl Map {
         let target = self.closure.graph(session, target, true)?;
         let prefixes = [[&source, &target], [&target, &source]]
             .map(|[own, other]| own.prefixes().merged(other.prefixes()).with_standard());
-        let options = self.options(session, &prefixes)?;
+        let (options, pinned_chains) = self.options(session, &prefixes)?;
         let printer = Printer {
             session,
             prefixes: &prefixes[0],
+            lists_sharing: self.chains.is_some(),
             aside: self.apply || self.construct || self.rewrite.is_some(),
         };
 
         if !self.verify.is_empty() {
             return self.verify(&printer, [&source, &target], &options);
         }
-        let mapper =
-            session.console.phase("prepare", || Mapper::new(&source, &target, &options))?;
+        let longest = self.chains.map_or(1, usize::from);
+        let mut mapper = session
+            .console
+            .phase("prepare", || ChainMapper::new(&source, &target, &options, longest))?;
+        for (predicate, steps) in &pinned_chains {
+            mapper = mapper.with_pin(predicate, steps)?;
+        }
         if self.count {
             return printer.count(mapper.count()?);
         }
@@ -129,7 +141,8 @@ impl Map {
             );
         };
         if self.equivalent {
-            let backwards = Mapper::new(&target, &source, &options.reversed(&target))?;
+            let backwards =
+                ChainMapper::new(&target, &source, &options.reversed(&target), longest)?;
             return match backwards.find()? {
                 Some(back) => printer.both_ways(&map, &back),
                 None => {
@@ -144,7 +157,11 @@ impl Map {
         }
     }
 
-    fn options(&self, session: &Session, [ours, theirs]: &[Prefixes; 2]) -> Result<MapOptions> {
+    fn options(
+        &self,
+        session: &Session,
+        [ours, theirs]: &[Prefixes; 2],
+    ) -> Result<(MapOptions, Vec<PinnedChain>)> {
         let mut options = MapOptions::default();
         (options.bound, options.budget) = (self.bound, session.budget);
         options.vertices =
@@ -161,11 +178,24 @@ impl Map {
             }
             options.bounds_for.push((predicate, bound.extras));
         }
+        let mut chains = Vec::new();
         for text in &self.pin {
-            let pin = split(text, |term| ours.expand(term), |term| theirs.expand(term));
-            options.pins.push(pin.ok_or_else(|| anyhow!("--pin takes two terms as in Turtle with = between them, and only the files' prefixes, not {text}"))?);
+            let pin = split(text, |term| ours.expand(term), |it| ChainMap::parse_image(it, theirs));
+            let Some((term, image)) = pin else {
+                bail!(
+                    "--pin takes two terms as in Turtle with = between them, and only the files' prefixes, not {text}"
+                );
+            };
+            if let [image] = &image[..] {
+                options.pins.push((term, image.clone()));
+            } else if image.len() > self.chains.map_or(1, usize::from) {
+                bail!("--pin {text} needs --chains {}", image.len());
+            } else {
+                let steps: Result<_, _> = image.into_iter().map(NamedNode::try_from).collect();
+                chains.push((term, steps.ok().context("the steps of a chain are IRIs")?));
+            }
         }
-        Ok(options)
+        Ok((options, chains))
     }
 
     fn verify(
@@ -176,16 +206,24 @@ impl Map {
     ) -> Result<Status> {
         let session = printer.session;
         let read = |path: &PathBuf| {
-            Ok::<_, anyhow::Error>(TermMap::read(session.open(path)?, printer.prefixes)?)
+            Ok::<_, anyhow::Error>(ChainMap::read(session.open(path)?, printer.prefixes)?)
         };
         let map = self
             .verify
             .iter()
-            .try_fold(TermMap::default(), |map, path| read(path).map(|next| map.then(&next)))?;
-        if map.on(source).texts().all(|[term, image]| term == image)
-            && map.texts().any(|[term, image]| term != image)
+            .try_fold(ChainMap::default(), |map, path| read(path).map(|next| map.then(&next)))?;
+        let moves = |map: &ChainMap| map.terms().texts().any(|[term, image]| term != image);
+        let is_used = |term: &Term| source.terms().get(&term.to_string()).is_some();
+        if !moves(&map.on(source))
+            && !map.chains().iter().any(|chain| is_used(&chain.predicate))
+            && (moves(&map) || !map.chains().is_empty())
         {
             session.console.warn("the map moves no term of the source");
+        }
+        let longest = self.chains.map_or(usize::MAX, usize::from);
+        if let Some(chain) = map.chains().iter().find(|chain| chain.steps.len() > longest) {
+            let reason = format!("the chain of {} is longer than {longest}", chain.predicate);
+            return printer.refuse(&reason, None);
         }
         let map = if self.apply && map.verify(source, target).is_err() {
             map.without_blank_nodes()
@@ -224,7 +262,7 @@ impl Map {
     fn put_to_use(
         &self,
         session: &Session,
-        map: &TermMap,
+        map: &ChainMap,
         [source, target]: [&Graph; 2],
         prefixes: &Prefixes,
     ) -> Result<Status> {
@@ -239,11 +277,17 @@ impl Map {
                 );
             }
             Some(path) => map.rewrite(session.open(path)?, prefixes)? + "\n",
-            None => map.to_construct().context("the map has no CONSTRUCT query")?,
+            None if !map.chains().is_empty() => {
+                bail!("a map with chains has no CONSTRUCT query; move data with --apply")
+            }
+            None => map.terms().to_construct().context("the map has no CONSTRUCT query")?,
         };
         if session.options.json {
             let mut report = Report::new(true, "found", Status::Yes);
             report.field("maps", || vec![print::map_json(&map.on(source))].into());
+            if !map.chains().is_empty() {
+                report.field("sharing", || vec![print::sharing_json(map)].into());
+            }
             report.field("query", || query.into());
             return session.answer(report);
         }

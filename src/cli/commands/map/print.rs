@@ -6,9 +6,9 @@ use std::ops::ControlFlow;
 
 use anyhow::Result;
 use rdfhom::Prefixes;
-use rdfhom::map::{Extras, Mapper, TermMap, Verification};
+use rdfhom::map::{ChainMap, ChainMapper, Extras, Verification};
 use rdfhom::oxrdf::Term;
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use crate::console::printable;
 use crate::report::Report;
@@ -20,10 +20,25 @@ pub(super) struct Printer<'a> {
     pub prefixes: &'a Prefixes,
     /// Whether the output is data, and so must not hold a verdict.
     pub aside: bool,
+    /// Whether JSON says what chains share even if a map has none.
+    pub lists_sharing: bool,
 }
 
-pub(super) fn map_json(map: &TermMap) -> Value {
-    map.texts().map(|[term, image]| (term, image)).collect()
+fn terms_json(terms: &[Term]) -> Value {
+    terms.iter().map(Term::to_string).collect()
+}
+
+pub(super) fn map_json(map: &ChainMap) -> Value {
+    let terms = map.terms().texts().map(|[term, image]| (term.to_owned(), Value::from(image)));
+    let chains = map.chains().iter().map(|it| (it.predicate.to_string(), terms_json(&it.steps)));
+    terms.chain(chains).collect()
+}
+
+pub(super) fn sharing_json(map: &ChainMap) -> Value {
+    let shared = map.sharing().into_iter();
+    shared
+        .map(|it| json!({"steps": terms_json(&it.steps), "predicates": terms_json(&it.predicates)}))
+        .collect()
 }
 
 fn bounds_json(bounds: &[(Term, Extras)]) -> Value {
@@ -40,8 +55,11 @@ impl Printer<'_> {
         if self.aside { self.session.answer_aside(report) } else { self.session.answer(report) }
     }
 
-    fn show(&self, report: &mut Report, key: &str, map: &TermMap) {
+    fn show(&self, report: &mut Report, key: &str, map: &ChainMap) {
         report.field(key, || vec![map_json(map)].into());
+        if self.lists_sharing || !map.chains().is_empty() {
+            report.field(&key.replace("maps", "sharing"), || vec![sharing_json(map)].into());
+        }
         if !self.session.options.json {
             let text = map.to_text(self.prefixes);
             text.lines()
@@ -62,14 +80,18 @@ impl Printer<'_> {
         }
     }
 
-    pub(super) fn one(&self, map: &TermMap, verification: Option<&Verification>) -> Result<Status> {
+    pub(super) fn one(
+        &self,
+        map: &ChainMap,
+        verification: Option<&Verification>,
+    ) -> Result<Status> {
         let mut report = self.start(true);
         verification.inspect(|verification| Self::describe(&mut report, verification));
         self.show(&mut report, "maps", map);
         self.finish(report)
     }
 
-    pub(super) fn both_ways(&self, there: &TermMap, back: &TermMap) -> Result<Status> {
+    pub(super) fn both_ways(&self, there: &ChainMap, back: &ChainMap) -> Result<Status> {
         let mut report = self.start(true);
         for (key, heading, map) in [("maps", "# map 1", there), ("maps_back", "# map 2", back)] {
             report.line(0, heading);
@@ -94,7 +116,7 @@ impl Printer<'_> {
     }
 
     /// Streams the maps. If there are none, it prints nothing and gives no status.
-    pub(super) fn all(&self, mapper: &Mapper, limit: usize) -> Result<Option<Status>> {
+    pub(super) fn all(&self, mapper: &ChainMapper, limit: usize) -> Result<Option<Status>> {
         // A search for one is far quicker to fail than an enumeration.
         if mapper.find()?.is_none() {
             return Ok(None);
@@ -103,8 +125,10 @@ impl Printer<'_> {
         let searched = self.session.write(|output| {
             let (mut count, mut written) =
                 (0, output.write_all(if json { b"{\"maps\":[" } else { b"found\n" }));
-            let mut print = |map: &TermMap, number: usize| -> io::Result<()> {
+            let mut sharing = Vec::new();
+            let mut print = |map: &ChainMap, number: usize| -> io::Result<()> {
                 if json {
+                    sharing.extend(self.lists_sharing.then(|| sharing_json(map)));
                     return write!(
                         output,
                         "{}{}",
@@ -127,12 +151,18 @@ impl Printer<'_> {
                 }
             });
             written?;
+            if json {
+                output.write_all(b"]")?;
+                if self.lists_sharing {
+                    write!(output, ",\"sharing\":{}", Value::from(sharing))?;
+                }
+            }
             // The verdict comes last, for the time may run out on the way.
             match &searched {
-                Ok(()) if json => writeln!(output, "],\"verdict\":\"found\"}}")?,
+                Ok(()) if json => writeln!(output, ",\"verdict\":\"found\"}}")?,
                 Err(reason) if json => writeln!(
                     output,
-                    "],\"verdict\":\"unknown\",\"reason\":{}}}",
+                    ",\"verdict\":\"unknown\",\"reason\":{}}}",
                     Value::from(reason.to_string())
                 )?,
                 Ok(()) => {}
@@ -169,14 +199,16 @@ impl Printer<'_> {
 
     pub(super) fn none(
         &self,
-        mapper: &Mapper,
+        mapper: &ChainMapper,
         suggest: bool,
         direction: Option<&str>,
     ) -> Result<Status> {
         let suggestion = suggest.then(|| mapper.suggest()).transpose()?;
-        let obstruction = suggestion
-            .as_ref()
-            .map_or(mapper.obstruction(), |suggestion| suggestion.as_ref().err());
+        let obstruction = match &suggestion {
+            Some(suggestion) => suggestion.as_ref().err().cloned(),
+            None => mapper.obstruction()?,
+        };
+        let obstruction = obstruction.as_ref();
         let mut report = self.refusal(obstruction.map(|obstruction| obstruction as &dyn Display));
         obstruction
             .and_then(|obstruction| obstruction.term())
@@ -185,8 +217,8 @@ impl Printer<'_> {
             report.field("direction", || direction.into());
             report.line(1, format_args!("there is no map {direction}"));
         }
-        if let Some(Ok(weakening)) = &suggestion {
-            report.field("suggestion", || serde_json::json!({"bounds_for": bounds_json(&weakening.bounds_for), "drop_plus": weakening.drops_onto, "map": map_json(&weakening.map)}));
+        if let Some(Ok((weakening, map))) = &suggestion {
+            report.field("suggestion", || json!({"bounds_for": bounds_json(&weakening.bounds_for), "drop_plus": weakening.drops_onto, "map": map_json(map)}));
             report.line(1, "there is one with:");
             weakening.drops_onto.then(|| report.line(2, "no + in --bound"));
             weakening.bounds_for.iter().for_each(|(term, extras)| {
