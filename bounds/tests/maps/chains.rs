@@ -127,7 +127,7 @@ fn learned(source: &str, target: &str) -> ChainMap {
 
 fn assert_image(map: &ChainMap, source: &str, expected: &str) {
     let image = map.apply(&graph(source), &Graph::default()).0;
-    let difference = Reasoner::new(Regime::Simple).diff_up_to_isomorphism(&image, &graph(expected));
+    let difference = Reasoner::new(Regime::Simple).diff_up_to_isomorphism(&image, graph(expected));
     assert!(difference.unwrap().is_empty(), "{:?}", triples(&image));
 }
 

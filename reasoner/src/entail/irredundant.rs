@@ -31,7 +31,7 @@ pub(super) fn irredundant(reasoner: &Reasoner, mut graph: Graph) -> Result<Graph
         return Err(ReasoningError::Inconsistent(clashes));
     }
     whole.finished()?;
-    let loose = loose_terms(&whole);
+    let loose = loose_terms(&whole, &graph).map_err(Unknown::from)?;
     let mut runs = vec![suspects(&whole, &graph, &loose).map_err(Unknown::from)?];
     let mut reduction = Reduction::new(&graph, model, loose);
     while let Some(run) = runs.pop() {

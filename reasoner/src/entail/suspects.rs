@@ -1,16 +1,20 @@
 //! Which triples of a graph might follow from the others, as far as its closure shows.
 
+use std::collections::VecDeque;
 use std::ops::ControlFlow;
 
 use bitvec::vec::BitVec;
 use hashbrown::HashSet;
 use rdfhom_engine::rules::Rule;
-use rdfhom_engine::{Node, Problem, Spent, rigid_nodes};
+use rdfhom_engine::{Arg, Groups, Node, Pattern, Problem, Spent, Var, rigid_nodes};
 use rdfhom_rdf::rules::{TRIPLE_TERMS, TRIPLES};
 use rdfhom_rdf::vocab::*;
 use rdfhom_rdf::{Dictionary, Graph, Kind};
 
 use crate::model::Model;
+
+/// How much of the graph around a blank node is matched, to see whether it can move.
+const SURROUNDING_TRIPLES: usize = 16;
 
 /// The blank nodes, and the triple terms that hold one.
 pub(super) fn open_terms(terms: &Dictionary) -> BitVec {
@@ -22,11 +26,12 @@ pub(super) fn open_terms(terms: &Dictionary) -> BitVec {
     open
 }
 
-/// The terms that might give way to another: the blank nodes that can be mapped elsewhere in the
-/// closure, and the terms that have an equal.
-pub(super) fn loose_terms(model: &Model) -> BitVec {
+/// The terms that might give way to another: the blank nodes of `graph` that can be mapped elsewhere
+/// in its `model`, and the terms that have an equal.
+pub(super) fn loose_terms(model: &Model, graph: &Graph) -> Result<BitVec, Spent> {
     let mut loose = open_terms(model.terms());
-    if model.open_values().is_empty() && model.rules.is_empty() {
+    let has_one_model = model.open_values().is_empty() && model.rules.is_empty();
+    if has_one_model {
         let [triples, quoted] = [TRIPLES, TRIPLE_TERMS]
             .map(|relation| model.facts().relation(relation).clone().into_table());
         loose &= !rigid_nodes(&[&triples, &quoted], &loose);
@@ -35,7 +40,72 @@ pub(super) fn loose_terms(model: &Model) -> BitVec {
         loose.set(node as usize, true);
         loose.set(representative as usize, true);
     }
-    loose
+    if has_one_model {
+        fasten(model, graph, &mut loose)?;
+    }
+    Ok(loose)
+}
+
+/// Takes from `loose` each blank node whose surroundings fit nowhere else in the model.
+fn fasten(model: &Model, graph: &Graph, loose: &mut BitVec) -> Result<(), Spent> {
+    let open = open_terms(&graph.terms);
+    let ends = graph.rows().iter().flat_map(|&triple| [(triple[0], triple), (triple[2], triple)]);
+    let around = Groups::new(open.len(), ends.filter(|&(node, _)| open[node as usize]));
+    let target = model.target();
+    let mut pending = VecDeque::from_iter(open.iter_ones().map(|node| node as Node));
+    let mut is_pending = open.clone();
+    while let Some(centre) = pending.pop_front() {
+        is_pending.set(centre as usize, false);
+        if !loose[centre as usize] || !model.facts().equalities().is_alone(centre) {
+            continue;
+        }
+        let is_variable = |node: Node| open[node as usize] && loose[node as usize];
+        let (pattern, variables) = surroundings(centre, &around, is_variable);
+        let pattern = model.facts().rewrite(&pattern);
+        let mut can_move = pattern.is_empty() || graph.terms.kind(centre) != Kind::Blank;
+        if !can_move {
+            let problem = Problem::new(&pattern, &target).with_budget(model.budget());
+            problem.for_each_distinct(&[0], |images| {
+                can_move = images[0] != centre;
+                if can_move { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            })?;
+        }
+        if !can_move {
+            loose.set(centre as usize, false);
+            pending.extend(
+                variables.into_iter().filter(|&node| !is_pending.replace(node as usize, true)),
+            );
+        }
+    }
+    Ok(())
+}
+
+/// The triples nearest to `centre` as a pattern, and the node of each variable. `centre` is the first.
+fn surroundings(
+    centre: Node,
+    around: &Groups<[Node; 3]>,
+    is_variable: impl Fn(Node) -> bool,
+) -> (Pattern, Vec<Node>) {
+    let mut pattern = Pattern::new();
+    let mut variables = vec![centre];
+    let mut seen = HashSet::new();
+    let mut next = 0;
+    while let Some(&node) = variables.get(next) {
+        next += 1;
+        let room = SURROUNDING_TRIPLES - pattern.len();
+        for triple in around[node].iter().filter(|&triple| seen.insert(triple)).take(room) {
+            let arg = |&node: &Node| {
+                if !is_variable(node) {
+                    return Arg::Node(node);
+                }
+                let position = variables.iter().position(|&other| other == node);
+                variables.extend(position.is_none().then_some(node));
+                Arg::Var(position.unwrap_or(variables.len() - 1) as Var)
+            };
+            pattern.push(TRIPLES, triple.iter().map(arg));
+        }
+    }
+    (pattern, variables)
 }
 
 /// The triples of `graph` that might follow from the others. Each of the rest is needed, for nothing

@@ -3,16 +3,18 @@
 //! A variable with two values is one Boolean. One with more has a literal for each value, of which
 //! exactly one is true. A variable that is fixed, or only names a row, has none.
 
+use std::sync::Arc;
+
 use hashbrown::{HashMap, HashSet};
 
 use super::super::bits;
 use super::super::domains::Domains;
 use super::super::network::{Network, Scan, Value};
 use super::super::rivals::Rivals;
-use super::cubes::{self, Cube};
-use super::links::{Link, Support, links};
+use super::cubes::{Relation, Rows};
+use super::links::{Link, Support, domain_classes, links};
+use crate::Var;
 use crate::solver::sat::{Formula, Lit};
-use crate::{Table, Var};
 
 /// The values of each variable that is encoded, which ascend, with the literal of each.
 #[derive(Default)]
@@ -28,27 +30,6 @@ impl Literals {
     }
 }
 
-/// The rows of a table. A cell is a position among the values of its column's variable.
-#[derive(Default)]
-struct Rows {
-    cells: Vec<u32>,
-    count: usize,
-}
-
-impl Rows {
-    /// Adds a row, unless it lacks a cell.
-    fn push(&mut self, row: impl Iterator<Item = Option<u32>>) {
-        let start = self.cells.len();
-        for cell in row {
-            match cell {
-                Some(cell) => self.cells.push(cell),
-                None => return self.cells.truncate(start),
-            }
-        }
-        self.count += 1;
-    }
-}
-
 pub(super) struct Encoder<'a> {
     network: &'a Network<'a>,
     domains: Domains,
@@ -58,8 +39,9 @@ pub(super) struct Encoder<'a> {
     pub literals: Literals,
     /// How many of the network's variables are done.
     done: usize,
-    /// What each table forbids, by its sizes and its rows. A formula has few kinds of table.
-    cubes: HashMap<[Vec<u32>; 2], Option<Vec<Cube>>>,
+    classes: Vec<u32>,
+    /// The tables so far, by the constraints and domains that make them. A formula has few kinds.
+    tables: HashMap<Vec<u32>, Arc<Relation>>,
     /// The pairs of rivals that lie in a clique that has been looked at.
     covered: HashSet<[Var; 2]>,
     /// The variables of small tables and of permutations: those on which learning pays.
@@ -93,13 +75,14 @@ impl<'a> Encoder<'a> {
             structured: vec![false; network.images.len()],
             structured_count: 0,
             rivals: Rivals::new(network),
+            classes: domain_classes(network, &domains),
             network,
             domains,
             is_row_name,
             formula,
             literals,
             done: 0,
-            cubes: HashMap::new(),
+            tables: HashMap::new(),
             covered: HashSet::new(),
             ticks,
         };
@@ -237,54 +220,66 @@ impl<'a> Encoder<'a> {
         all.sort_by_key(|link| link.neighbour);
         let by_neighbour = || all.chunk_by(|a, b| a.neighbour == b.neighbour);
         let scope = Vec::from_iter(by_neighbour().map(|links| links[0].neighbour));
-        let mut rows = Rows::default();
-        for value in bits::members(self.domains.of(var)) {
-            rows.push(by_neighbour().map(|links| {
-                let support = links[0].support(value, &self.domains);
-                let Support::Only(only) = support else { return None };
-                let agree = links[1..].iter().all(|it| it.support(value, &self.domains) == support);
-                if agree { self.literals.position(links[0].neighbour, only) } else { None }
-            }));
+        let mut key = vec![0, self.classes[var as usize]];
+        for (links, column) in by_neighbour().zip(0..) {
+            let class = self.classes[links[0].neighbour as usize];
+            key.extend(links.iter().flat_map(|link| [column, link.kind, class]));
         }
-        self.ticks += self.domains.size(var) as usize * all.len();
-        self.encode_table(&scope, rows);
+        self.encode_table(&scope, key, |encoder| {
+            let Self { domains, literals, .. } = encoder;
+            let mut rows = Rows::default();
+            for value in bits::members(domains.of(var)) {
+                rows.push(by_neighbour().map(|links| {
+                    let support = links[0].support(value, domains);
+                    let Support::Only(only) = support else { return None };
+                    let agree = links[1..].iter().all(|it| it.support(value, domains) == support);
+                    if agree { literals.position(links[0].neighbour, only) } else { None }
+                }));
+            }
+            rows
+        });
     }
 
     fn encode_scan(&mut self, scan: &Scan) {
-        let table = &self.network.shapes[scan.shape as usize].rows;
-        let mut rows = Rows::default();
-        for row in table.rows() {
-            let cells = || scan.scope.iter().copied().zip(row.iter().copied());
-            if cells().all(|(var, value)| self.domains.contains(var, value)) {
-                let open = cells().filter(|&(var, _)| self.is_encoded(var));
-                rows.push(open.map(|(var, value)| self.literals.position(var, value)));
-            }
-        }
-        self.ticks += table.len();
         let mut scope = scan.scope.to_vec();
         scope.retain(|&var| self.is_encoded(var));
-        self.encode_table(&scope, rows);
+        let mut key = vec![1, scan.shape];
+        key.extend(scan.scope.iter().map(|&var| self.classes[var as usize]));
+        self.encode_table(&scope, key, |encoder| {
+            let mut rows = Rows::default();
+            for row in encoder.network.shapes[scan.shape as usize].rows.rows() {
+                let cells = || scan.scope.iter().copied().zip(row.iter().copied());
+                if cells().all(|(var, value)| encoder.domains.contains(var, value)) {
+                    let open = cells().filter(|&(var, _)| encoder.is_encoded(var));
+                    rows.push(open.map(|(var, value)| encoder.literals.position(var, value)));
+                }
+            }
+            rows
+        });
     }
 
-    fn encode_table(&mut self, scope: &[Var], rows: Rows) {
-        if rows.count == 0 {
-            return self.formula.at_least_one([]);
-        }
-        if scope.is_empty() {
-            return;
-        }
-        let rows = Table::from_cells(scope.len(), rows.cells);
-        let sizes = Vec::from_iter(scope.iter().map(|&var| self.domains.size(var)));
-        let literal = |column: usize, at: u32| self.literals.of(scope[column])[at as usize].1;
-        let cubes = self.cubes.entry([sizes, rows.cells().to_vec()]);
-        if let Some(cubes) = cubes.or_insert_with_key(|[sizes, _]| cubes::forbidden(sizes, &rows)) {
-            for cube in cubes {
-                let clause = cube.iter().map(|&(column, at)| !literal(column.into(), at));
-                self.formula.at_least_one(clause);
+    /// Encodes the table that `key` stands for. Its `rows` are asked for only once.
+    fn encode_table(&mut self, scope: &[Var], key: Vec<u32>, rows: impl FnOnce(&Self) -> Rows) {
+        let relation = match self.tables.get(&key) {
+            Some(known) => known.clone(),
+            None => {
+                let rows = rows(self);
+                self.ticks += 8 * rows.cells.len();
+                let sizes = Vec::from_iter(scope.iter().map(|&var| self.domains.size(var)));
+                self.tables.entry(key).or_insert(Arc::new(rows.into_relation(&sizes))).clone()
             }
-            self.note_structure(scope);
-            return;
-        }
+        };
+        let literal = |column: usize, at: u32| self.literals.of(scope[column])[at as usize].1;
+        let rows = match &*relation {
+            Relation::Allows(rows) => rows,
+            Relation::Forbids(cubes) => {
+                for cube in cubes {
+                    let clause = cube.iter().map(|&(column, at)| !literal(column.into(), at));
+                    self.formula.at_least_one(clause);
+                }
+                return self.note_structure(scope);
+            }
+        };
         // A row implies its values, and a value implies one of its rows.
         let selectors = Vec::from_iter(rows.rows().map(|_| self.formula.fresh()));
         for (column, &var) in scope.iter().enumerate() {

@@ -1,5 +1,7 @@
 //! The binary constraints of a variable, however the network keeps them.
 
+use hashbrown::HashMap;
+
 use super::super::bits::{self, BitRows};
 use super::super::domains::Domains;
 use super::super::network::{Network, Shape, Value};
@@ -9,6 +11,8 @@ use crate::Var;
 #[derive(Clone, Copy)]
 pub(super) struct Link<'a> {
     pub neighbour: Var,
+    /// Links of one kind allow the same pairs.
+    pub kind: u32,
     pairs: Pairs<'a>,
 }
 
@@ -21,6 +25,7 @@ enum Pairs<'a> {
 pub(super) fn links<'a>(network: &'a Network, var: Var) -> impl Iterator<Item = Link<'a>> {
     let arcs = network.arcs[var].iter().map(|&(matrix, neighbour)| Link {
         neighbour,
+        kind: matrix,
         pairs: Pairs::Matrix(&network.matrices[matrix as usize].supports),
     });
     let scans = network.scans_of[var].iter().filter_map(move |&scan| {
@@ -28,7 +33,8 @@ pub(super) fn links<'a>(network: &'a Network, var: Var) -> impl Iterator<Item = 
         let [first, second] = *scan.scope else { return None };
         let (own_column, neighbour) = if first == var { (0, second) } else { (1, first) };
         let shape = &network.shapes[scan.shape as usize];
-        Some(Link { neighbour, pairs: Pairs::Rows { shape, own_column } })
+        let kind = network.matrices.len() as u32 + 2 * scan.shape + own_column as u32;
+        Some(Link { neighbour, kind, pairs: Pairs::Rows { shape, own_column } })
     });
     arcs.chain(scans)
 }
@@ -79,6 +85,13 @@ impl Link<'_> {
     }
 }
 
+/// For each variable a number that it shares with those of the same domain.
+pub(super) fn domain_classes(network: &Network, domains: &Domains) -> Vec<u32> {
+    let mut numbers = HashMap::new();
+    let vars = 0..network.images.len() as Var;
+    vars.map(|var| *numbers.entry(domains.of(var)).or_insert(var)).collect()
+}
+
 /// The variables that only name a row: each of their values leaves each neighbour one value at
 /// most. Such a variable is a table over its neighbours, so no two of them may be neighbours.
 pub(super) fn row_names(network: &Network, domains: &Domains) -> Vec<bool> {
@@ -94,11 +107,17 @@ pub(super) fn row_names(network: &Network, domains: &Domains) -> Vec<bool> {
             && scans.all(|scan| scan.scope.len() == 2)
     });
     vars.sort_by_key(|&var| std::cmp::Reverse(domains.size(var)));
+    let classes = domain_classes(network, domains);
+    let mut is_functional = HashMap::new();
     for var in vars {
         is_row_name[var as usize] = links(network, var).all(|link| {
             !is_row_name[link.neighbour as usize]
-                && bits::members(domains.of(var))
-                    .all(|value| link.support(value, domains) != Support::Several)
+                && *is_functional
+                    .entry([classes[var as usize], link.kind, classes[link.neighbour as usize]])
+                    .or_insert_with(|| {
+                        bits::members(domains.of(var))
+                            .all(|value| link.support(value, domains) != Support::Several)
+                    })
         });
     }
     is_row_name

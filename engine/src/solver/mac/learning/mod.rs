@@ -18,7 +18,7 @@ const MOST_LITERALS: usize = 1 << 22;
 const TICKS_PER_TURN: usize = 16_000;
 
 /// Its turns for every eight of the other searches, where learning is likely to win, and where not.
-const LARGE_SHARE: usize = 64;
+const LARGE_SHARE: usize = 128;
 const SMALL_SHARE: usize = 1;
 /// Clauses that span so few decisions are a sign of structure that the shape did not show.
 const LOW_GLUE: f64 = 5.0;
