@@ -5,6 +5,9 @@
 struct StorePage;
 
 pub mod admit;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
 mod results;
 
 pub use oxrdf;
@@ -22,10 +25,10 @@ pub use rdfhom_rdf::{
 };
 pub use rdfhom_reasoner::{
     Answer, Answers, Clash, ClashKind, Consistency, ConvertError, Difference, Document, Entailment,
-    FilesRead, Format, Knowledge, Limits, Match, Mismatch, Obstacle, PreparedQuery, Proof, Query,
-    Reader, Reason, Reasoner, ReasoningError, Rows, SaturateOptions, Snapshot, Solution, Step,
-    Store, StoreError, Stream, StreamError, Triples, UnknownFormat, read_graph, read_knowledge,
-    read_queries,
+    FilesRead, Format, Grounds, Knowledge, Limits, Match, Mismatch, Obstacle, PreparedQuery, Proof,
+    Query, Reader, Reason, Reasoner, ReasoningError, Rows, SaturateOptions, Snapshot, Solution,
+    Step, Store, StoreError, Stream, StreamError, Triples, UnknownFormat, read_graph,
+    read_knowledge, read_queries,
 };
 pub use rdfhom_translators::{Remark, Signatures, TranslateError, TranslateOptions, Translation};
 pub use results::{ResultsError, ResultsFormat, each_row};

@@ -8,7 +8,9 @@ use oxrdf::{Literal, Term, Variable};
 use rdfhom_rdf::LiteralText;
 use sparesults::{QueryResultsFormat, QueryResultsSerializer};
 
-use crate::{Answer, Datatypes, Form, QueryError, Row};
+use crate::{Answer, Datatypes, Form, PreparedQuery, QueryError, Row};
+
+type WriteRow<'a> = dyn FnMut(Row) -> io::Result<()> + 'a;
 
 /// A format for the rows of a query.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,26 +69,66 @@ impl ResultsFormat {
         limit: usize,
         output: impl Write,
     ) -> Result<usize, ResultsError> {
-        let serializer = QueryResultsSerializer::from_format(match self {
+        if answer.query().form() == Form::Boolean {
+            return self.write_boolean(answer.holds()?, output);
+        }
+        let pull = |write: &mut WriteRow| each_row(answer, limit, write);
+        self.write_table(&answer.query().variables(), pull, true, output)
+    }
+
+    /// Runs a `SELECT` or an `ASK` on a store, and writes its rows as they come. Returns how many there
+    /// were. If the query fails, the document is left unfinished, so that it cannot pass for a whole one.
+    pub fn write_prepared(
+        self,
+        query: &PreparedQuery,
+        output: impl Write,
+    ) -> Result<usize, ResultsError> {
+        match query.form() {
+            Form::Boolean => return self.write_boolean(query.holds()?, output),
+            Form::Graph => return Err(QueryError::Evaluation("a graph is no table".into()).into()),
+            Form::Rows => {}
+        }
+        let pull = |write: &mut WriteRow| {
+            let mut rows = query.rows();
+            let mut count = 0;
+            while let Some(written) = rows.next_with(&mut *write) {
+                written??;
+                count += 1;
+            }
+            Ok(count)
+        };
+        self.write_table(query.variables(), pull, false, output)
+    }
+
+    fn serializer(self) -> QueryResultsSerializer {
+        QueryResultsSerializer::from_format(match self {
             Self::Tsv => QueryResultsFormat::Tsv,
             Self::Csv | Self::RawCsv => QueryResultsFormat::Csv,
             Self::Json => QueryResultsFormat::Json,
             Self::Xml => QueryResultsFormat::Xml,
-        });
-        if answer.query().form() == Form::Boolean {
-            let holds = answer.holds()?;
-            writeln!(serializer.serialize_boolean_to_writer(output, holds)?)?;
-            return Ok(holds.into());
-        }
-        let (output, variables) = (
-            RefCell::new(output),
-            Vec::from_iter(answer.query().variables().into_iter().map(Variable::new_unchecked)),
-        );
+        })
+    }
+
+    fn write_boolean(self, holds: bool, output: impl Write) -> Result<usize, ResultsError> {
+        writeln!(self.serializer().serialize_boolean_to_writer(output, holds)?)?;
+        Ok(holds.into())
+    }
+
+    fn write_table(
+        self,
+        variables: &[String],
+        pull: impl FnOnce(&mut WriteRow) -> Result<usize, ResultsError>,
+        finishes_after_failure: bool,
+        output: impl Write,
+    ) -> Result<usize, ResultsError> {
+        let output = RefCell::new(output);
+        let variables = Vec::from_iter(variables.iter().map(Variable::new_unchecked));
+        let serializer = self.serializer();
         let mut serializer = serializer.serialize_solutions_to_writer(
             Shared { output: &output, is_xml: self == Self::Xml },
             variables.clone(),
         )?;
-        let write = |row: Row| {
+        let mut write = |row: Row| {
             if self == Self::Tsv && row.iter().flatten().all(|text| is_plain(text)) {
                 return write_plain_tsv(row, &mut *output.borrow_mut());
             }
@@ -99,8 +141,8 @@ impl ResultsFormat {
                 .collect::<io::Result<_>>()?;
             serializer.serialize(terms.iter().map(|(variable, term)| (*variable, term)))
         };
-        let count = each_row(answer, limit, write);
-        if matches!(count, Err(ResultsError::Io(_))) {
+        let count = pull(&mut write);
+        if matches!(count, Err(ResultsError::Io(_))) || count.is_err() && !finishes_after_failure {
             return count;
         }
         let mut output = serializer.finish()?;

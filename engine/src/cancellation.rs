@@ -21,7 +21,9 @@ impl CancellationToken {
         self.flag().load(Ordering::Relaxed)
     }
 
-    pub(crate) fn flag(&self) -> &'static AtomicBool {
+    /// The flag, which may go to another token once this one is dropped.
+    #[doc(hidden)]
+    pub fn flag(&self) -> &'static AtomicBool {
         self.0.0
     }
 }

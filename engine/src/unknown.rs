@@ -13,6 +13,9 @@ pub enum Unknown {
     /// A target has too many chains of predicates, or too many paths along them.
     #[error("the target has too many chains of that length; allow shorter ones, or pin some terms")]
     TooManyChains,
+    /// The length of a string that a query computes.
+    #[error("the query computes a string of more than 256 MiB")]
+    StringTooLong,
     /// The allowance for rules that invent nodes. The rule of this name kept firing.
     #[error("the rule {0} kept inventing nodes, and was stopped")]
     EndlessRule(String),

@@ -147,7 +147,7 @@ impl Closure {
     }
 
     /// The closure as conceptual graphs see it, with the triples that are not legal RDF.
-    pub(crate) fn generalized(&self) -> Self {
+    pub fn generalized(&self) -> Self {
         Self { is_generalized: true, ..self.clone() }
     }
 

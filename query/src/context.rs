@@ -20,6 +20,8 @@ pub(crate) struct Context<'a> {
     /// Within `EXISTS`, the outer variables that count as constants. It is as wide as a row.
     pub substituted: Vec<Node>,
     pub filters: Vec<FilterRecord>,
+    /// Whether that, and not the budget, has stopped the evaluation.
+    pub has_overlong_string: bool,
     pub base: Option<Iri<String>>,
     pub now: Option<Moment>,
     /// The blank nodes that `BNODE` has made for the current solution, by their argument.

@@ -172,10 +172,16 @@ impl Evaluation {
     /// triple of a graph is a row of three.
     pub fn next_with<T>(&mut self, visit: impl FnOnce(Row) -> T) -> Result<Option<T>, QueryError> {
         self.0.with_dependent_mut(|_, run| {
-            if std::mem::replace(&mut run.is_exhausted, true)
-                || !run.advance().map_err(Unknown::from)?
-            {
+            if std::mem::replace(&mut run.is_exhausted, true) {
                 return Ok(None);
+            }
+            match run.advance() {
+                Ok(true) => {}
+                Ok(false) => return Ok(None),
+                Err(Spent) if run.context.has_overlong_string => {
+                    return Err(Unknown::StringTooLong.into());
+                }
+                Err(Spent) => return Err(Unknown::Timeout.into()),
             }
             run.is_exhausted = false;
             let terms = run.context.terms.dictionary();

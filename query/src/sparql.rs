@@ -165,6 +165,23 @@ impl Sparql {
         Some(lists.map(|iris| iris.iter().map(|iri| iri.as_str()).collect()))
     }
 
+    /// The same query with these graphs in place of those of its `FROM` and `FROM NAMED`.
+    #[must_use]
+    pub fn with_dataset(
+        &self,
+        default: Vec<oxrdf::NamedNode>,
+        named: Vec<oxrdf::NamedNode>,
+    ) -> Self {
+        self.with_copy(|mut query| {
+            let (Query::Select { dataset, .. }
+            | Query::Construct { dataset, .. }
+            | Query::Describe { dataset, .. }
+            | Query::Ask { dataset, .. }) = &mut query;
+            *dataset = Some(QueryDataset { default, named: Some(named) });
+            Self { algebra: Arc::new(Algebra(query)), ..self.clone() }
+        })
+    }
+
     /// What kind of answer it has.
     pub fn form(&self) -> Form {
         match self.algebra.0 {

@@ -1,7 +1,8 @@
 //! A query that shows the whole match behind each answer of another.
 
+use hashbrown::HashMap;
 use spargebra::Query;
-use spargebra::algebra::{Expression, GraphPattern};
+use spargebra::algebra::{Expression, GraphPattern, PropertyPathExpression};
 use spargebra::term::{TermPattern, Variable};
 
 use crate::sparql::{Form, Sparql, below_projection, pattern_mut};
@@ -16,6 +17,10 @@ pub struct Witness {
     pub triples: Vec<([String; 3], Option<String>)>,
     /// Whether a subquery or `MINUS` has patterns that are not among `triples`.
     pub is_partial: bool,
+    /// Whether an answer stands for a group of matches.
+    pub(crate) is_grouped: bool,
+    /// The path of each of `triples` that has one.
+    pub(crate) paths: HashMap<usize, PropertyPathExpression>,
 }
 
 impl Sparql {
@@ -34,6 +39,7 @@ impl Sparql {
             _ => None,
         };
         let pattern = below_projection(pattern);
+        let is_grouped = grouped(pattern).is_some();
         let mut inner = Box::new(grouped(pattern).unwrap_or(pattern).clone());
         let mut walk = Walk::default();
         walk.visit(&mut inner, false);
@@ -50,7 +56,13 @@ impl Sparql {
         | Query::Describe { base_iri, .. }
         | Query::Ask { base_iri, .. }) = query;
         let query = Self::new(Query::Select { dataset: None, pattern, base_iri });
-        Witness { query, triples: walk.triples, is_partial: walk.is_partial }
+        Witness {
+            query,
+            triples: walk.triples,
+            is_partial: walk.is_partial,
+            is_grouped,
+            paths: walk.paths,
+        }
     }
 }
 
@@ -71,6 +83,7 @@ struct Walk {
     triples: Vec<([String; 3], Option<String>)>,
     /// The parser labels anonymous nodes at random, so they are numbered in order of appearance.
     blanks: Vec<oxrdf::BlankNode>,
+    paths: HashMap<usize, PropertyPathExpression>,
     is_partial: bool,
 }
 
@@ -84,6 +97,7 @@ impl Walk {
                 })
                 .collect(),
             Path { subject, path, object } => {
+                self.paths.insert(self.triples.len(), path.clone());
                 vec![[self.term(subject), path.to_string(), self.term(object)]]
             }
             Join { left, right } => return self.both([left, right], [is_optional; 2]),

@@ -37,6 +37,16 @@ impl Sources {
         }
     }
 
+    /// The same sources for triples whose terms have other numbers.
+    #[must_use]
+    pub fn renumbered(&self, number: impl Fn(Node) -> Node) -> Self {
+        let renumber = |(name, triples): &(String, Arc<Table>)| {
+            let rows = triples.as_rows::<3>().iter().map(|triple| triple.map(&number));
+            (name.clone(), Arc::new(Table::from_rows(rows.collect())))
+        };
+        Self { listed: self.listed.iter().map(renumber).collect(), rest: self.rest.clone() }
+    }
+
     /// The name of an input that states `triple`, which is stated.
     pub fn of(&self, triple: [Node; 3]) -> Option<&str> {
         let listed = self.listed.iter().find(|(_, triples)| triples.contains(&triple));

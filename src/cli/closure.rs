@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
+use crate::{Datatypes, Graph, Reasoner, ReasoningError, Regime};
 use anyhow::Result;
 use clap::{Args, ValueEnum};
-use rdfhom::{Datatypes, Graph, Reasoner, ReasoningError, Regime};
 
-use crate::load::Loaded;
-use crate::session::Session;
+use crate::cli::load::Loaded;
+use crate::cli::session::Session;
 
 #[derive(Args, Clone, Debug)]
 #[command(next_help_heading = "Reasoning")]
@@ -61,7 +61,7 @@ impl ClosureOptions {
                 })?;
         }
         let mut remarks = Vec::new();
-        let graph = knowledge.into_graph_for(rdfhom::Syntax::NTriples, false, &mut remarks);
+        let graph = knowledge.into_graph_for(crate::Syntax::NTriples, false, &mut remarks);
         if !remarks.is_empty() {
             session.console.warn(format_args!(
                 "{}: only its legal triples count here, not its rules, constraints and queries",

@@ -10,8 +10,8 @@ use clap::builder::styling::AnsiColor;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde_json::json;
 
-use crate::global::GlobalOptions;
-use crate::status::Status;
+use crate::cli::global::GlobalOptions;
+use crate::cli::status::Status;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Console {
@@ -30,6 +30,12 @@ impl Console {
         }
     }
 
+    /// Says what a script waits for. `--quiet` does not silence it.
+    #[cfg(feature = "server")]
+    pub(crate) fn announce(self, message: impl Display) {
+        _ = writeln!(io::stderr(), "{message}");
+    }
+
     /// Tells of something that was lost or may mislead. `--quiet` does not silence it.
     pub(crate) fn warn(self, message: impl Display) {
         warnings().push(message.to_string());
@@ -39,7 +45,7 @@ impl Console {
     /// Shows the error, if there is one. A reader that has closed the pipe is none.
     pub(crate) fn conclude(self, result: anyhow::Result<Status>) -> Status {
         result.unwrap_or_else(|error| {
-            if crate::output::is_closed_pipe(&error) {
+            if crate::cli::output::is_closed_pipe(&error) {
                 return Status::Yes;
             }
             say("error", AnsiColor::Red, format_args!("{error:#}"));

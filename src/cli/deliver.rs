@@ -2,15 +2,15 @@
 
 use std::path::PathBuf;
 
+use crate::{Document, Knowledge, TranslateOptions};
 use anyhow::{Result, bail, ensure};
-use rdfhom::{Document, Knowledge, TranslateOptions};
 
-use crate::json::triple_json;
-use crate::options::TargetFormat;
-use crate::output::{Output, unless_closed};
-use crate::report::Report;
-use crate::session::Session;
-use crate::status::Status;
+use crate::cli::json::triple_json;
+use crate::cli::options::TargetFormat;
+use crate::cli::output::{Output, unless_closed};
+use crate::cli::report::Report;
+use crate::cli::session::Session;
+use crate::cli::status::Status;
 
 impl Session {
     /// Writes `knowledge`. With `--json`, the verdict holds its triples unless they go to a file.

@@ -4,8 +4,8 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use crate::{Encoding, Format, Graphs};
 use clap::Args;
-use rdfhom::{Encoding, Format, Graphs};
 
 #[derive(Args, Clone, Debug)]
 #[command(next_help_heading = "Common options")]
@@ -66,9 +66,9 @@ pub(crate) struct GlobalOptions {
     pub quiet: bool,
 }
 
-pub(crate) fn iri(text: &str) -> Result<String, rdfhom::oxrdf::IriParseError> {
+pub(crate) fn iri(text: &str) -> Result<String, crate::oxrdf::IriParseError> {
     let bare = text.strip_prefix('<').and_then(|rest| rest.strip_suffix('>'));
-    rdfhom::oxrdf::NamedNode::new(bare.unwrap_or(text)).map(|iri| iri.into_string())
+    crate::oxrdf::NamedNode::new(bare.unwrap_or(text)).map(|iri| iri.into_string())
 }
 
 fn context(text: &str) -> Result<(String, PathBuf), String> {
@@ -91,7 +91,7 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 }
 
 /// Bytes, or with `K`, `M`, `G` or `T` that many powers of 1,024.
-fn size(text: &str) -> Result<usize, &'static str> {
+pub(crate) fn size(text: &str) -> Result<usize, &'static str> {
     let text = text.to_ascii_uppercase();
     let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
     let is_spelled = |prefix: &&str| matches!(unit.strip_prefix(prefix), Some("" | "B" | "IB"));

@@ -1,7 +1,7 @@
 //! Triples and proofs as JSON.
 
-use rdfhom::oxrdf::Term;
-use rdfhom::{GeneralizedTriple, Proof, Reason, Step};
+use crate::oxrdf::Term;
+use crate::{GeneralizedTriple, Proof, Reason, Step};
 use serde_json::{Value, json};
 
 pub(crate) fn triple_json(triple: &GeneralizedTriple) -> Value {

@@ -2,11 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
+use crate::{Datatypes, Graph, Graphs, Input, Knowledge, ReadOptions, ReadReport, Reader};
 use anyhow::{Result, bail};
-use rdfhom::{Datatypes, Graph, Graphs, Input, Knowledge, ReadOptions, ReadReport, Reader};
 
-use crate::report::count;
-use crate::session::Session;
+use crate::cli::report::count;
+use crate::cli::session::Session;
 
 /// A message lists this many names at the most.
 const NAMES_SHOWN: usize = 10;
@@ -18,6 +18,8 @@ pub(crate) struct Loaded {
     pub name: String,
     /// The inputs in which a relative IRI was resolved against the file's own URL.
     leaning: Vec<String>,
+    /// The names of the data files that were read, imported ones too.
+    pub files: Vec<String>,
 }
 
 /// The first few of `names`, and how many more there are.
@@ -107,6 +109,7 @@ impl Session {
             reader.read_paths_with(paths, self.options.from, &|path| self.open_input(path))?;
         self.tell_of_passed_over(&read.passed_over);
         let mut leaning = Vec::new();
+        let files = read.reports.iter().map(|(name, _)| name.clone()).collect();
         for (name, report) in read.reports {
             self.tell_of(&name, &report, options);
             leaning.extend(report.used_own_url.then_some(name));
@@ -128,7 +131,11 @@ impl Session {
                 path.display().to_string()
             }
         };
-        Ok(Loaded { leaning, ..self.finish(reader, listed(paths.iter().map(name)), options)? })
+        Ok(Loaded {
+            leaning,
+            files,
+            ..self.finish(reader, listed(paths.iter().map(name)), options)?
+        })
     }
 
     fn finish(&self, reader: Reader, name: String, options: &ReadOptions) -> Result<Loaded> {
@@ -153,7 +160,7 @@ impl Session {
         if let Some(graph) = knowledge.rdf().filter(|_| options.lenient) {
             self.tell_of_ill_typed(graph);
         }
-        Ok(Loaded { knowledge, name, leaning: Vec::new() })
+        Ok(Loaded { knowledge, name, ..Loaded::default() })
     }
 
     /// Keeps the default graph alone, and says what became of the named ones.

@@ -3,8 +3,8 @@
 use std::io::{BufRead, BufReader};
 use std::path::Path;
 
-use rdfhom::oxrdf::{Literal, Term};
-use rdfhom::{Clash, Input};
+use crate::oxrdf::{Literal, Term};
+use crate::{Clash, Input};
 
 /// Each input of a clash, with the line of its literal where that can be told.
 pub(crate) fn places(clash: &Clash, finds_lines: bool) -> Vec<String> {

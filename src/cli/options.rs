@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
+use crate::{Allowance, Datatypes, Format, Reasoner, Regime, Strategy};
 use clap::{Args, ValueEnum};
-use rdfhom::{Allowance, Datatypes, Format, Reasoner, Regime, Strategy};
 
-use crate::session::Session;
+use crate::cli::session::Session;
 
 #[derive(Args, Clone, Debug)]
 #[command(next_help_heading = "Reasoning")]
@@ -100,6 +100,6 @@ impl TargetFormat {
 
     pub(crate) fn resolve(&self, session: &Session) -> Format {
         let by_extension = || session.output_extension()?.parse().ok();
-        self.to.or_else(by_extension).unwrap_or(Format::Rdf(rdfhom::Syntax::NTriples))
+        self.to.or_else(by_extension).unwrap_or(Format::Rdf(crate::Syntax::NTriples))
     }
 }

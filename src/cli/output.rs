@@ -8,8 +8,8 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use anyhow::Context;
 use tempfile::TempPath;
 
-use crate::compress::{Compression, Sink};
-use crate::destination::{Destination, impersonate};
+use crate::cli::compress::{Compression, Sink};
+use crate::cli::destination::{Destination, impersonate};
 
 /// The files being written. Whoever ends the process early takes the lock and deletes them.
 static UNFINISHED: Mutex<Vec<TempPath>> = Mutex::new(Vec::new());
@@ -30,7 +30,7 @@ pub(crate) fn is_closed_pipe(error: &anyhow::Error) -> bool {
         cause.downcast_ref(),
         cause.downcast_ref(),
     ) {
-        (Some(rdfhom::WriteError::Io(error)), _) | (_, Some(rdfhom::ConvertError::Io(error))) => {
+        (Some(crate::WriteError::Io(error)), _) | (_, Some(crate::ConvertError::Io(error))) => {
             Some(error.kind())
         }
         _ => cause.downcast_ref::<io::Error>().map(io::Error::kind),
@@ -41,6 +41,17 @@ pub(crate) fn is_closed_pipe(error: &anyhow::Error) -> bool {
 /// Takes a closed pipe for success, so that a reader that stops early cannot change a verdict.
 pub(crate) fn unless_closed(written: anyhow::Result<()>) -> anyhow::Result<()> {
     written.or_else(|error| if is_closed_pipe(&error) { Ok(()) } else { Err(error) })
+}
+
+/// Lets `write` fill a file, which appears whole or not at all, and is compressed as its name says.
+pub fn write_whole(
+    path: &Path,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
+    Output::fill(Some(path), |output| Ok(write(output)?)).map_err(|error| {
+        let kind = error.downcast_ref().map_or(io::ErrorKind::Other, io::Error::kind);
+        io::Error::new(kind, format!("{error:#}"))
+    })
 }
 
 pub(crate) struct Output {
@@ -72,8 +83,8 @@ impl Output {
         let mut output = Self::open(path).with_context(failure)?;
         let result = write(&mut output).map_err(|error| {
             match error.is::<io::Error>()
-                || error.is::<rdfhom::WriteError>()
-                || error.is::<rdfhom::ConvertError>()
+                || error.is::<crate::WriteError>()
+                || error.is::<crate::ConvertError>()
             {
                 true => error.context(failure()),
                 false => error,

@@ -3,13 +3,13 @@
 use std::fmt::{Display, Write as _};
 use std::io::{self, Write};
 
-use rdfhom::{Clash, ClashKind, GeneralizedTriple, Prefixes, ReasoningError};
+use crate::{Clash, ClashKind, GeneralizedTriple, Prefixes, Proof, ReasoningError};
 use serde_json::{Map, Value, json};
 
-use crate::console::{outside_profile, printable, warnings};
-use crate::json::{proof_json, triples_json};
-use crate::locate::places;
-use crate::status::Status;
+use crate::cli::console::{outside_profile, printable, warnings};
+use crate::cli::json::{proof_json, triples_json};
+use crate::cli::locate::places;
+use crate::cli::status::Status;
 
 /// A terminal is shown this many items of a list.
 const SHOWN: usize = 40;
@@ -184,6 +184,15 @@ impl Report {
 
     pub(crate) fn triples(&mut self, depth: usize, triples: &[GeneralizedTriple]) {
         self.list(depth, triples, |report, triple| report.line(depth, report.triple(triple)));
+    }
+
+    /// Shows each goal with its premises below it.
+    pub(crate) fn proof(&mut self, depth: usize, proof: &Proof) {
+        self.list(depth, &proof.outline(), |report, lines| {
+            for line in lines {
+                report.line(depth, line.to_text(&report.prefixes));
+            }
+        });
     }
 
     pub(crate) fn term(&self, term: &impl Display) -> String {

@@ -6,18 +6,18 @@ use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
+use crate::admit::AdmitError;
+use crate::{Budget, GeneralizedTriple, Input, InputError, ReasoningError, Remark, Unknown};
 use anyhow::Result;
-use rdfhom::admit::AdmitError;
-use rdfhom::{Budget, GeneralizedTriple, Input, InputError, ReasoningError, Remark, Unknown};
 use serde_json::json;
 
-use crate::compress::Compression;
-use crate::console::{Console, outside_profile};
-use crate::global::GlobalOptions;
-use crate::memory;
-use crate::output::{self, Output};
-use crate::report::Report;
-use crate::status::Status;
+use crate::cli::compress::Compression;
+use crate::cli::console::{Console, outside_profile};
+use crate::cli::global::GlobalOptions;
+use crate::cli::memory;
+use crate::cli::output::{self, Output};
+use crate::cli::report::Report;
+use crate::cli::status::Status;
 
 /// How long the libraries get to notice a time-out themselves, before the process is ended.
 const GRACE: Duration = Duration::from_millis(200);
@@ -33,13 +33,16 @@ pub(crate) struct Session {
 }
 
 impl Session {
-    pub(crate) fn start(options: GlobalOptions) -> Result<Self> {
+    /// For a server, `--timeout` is that of each request and not of the process.
+    pub(crate) fn start(options: GlobalOptions, is_server: bool) -> Result<Self> {
         let threads = options.threads.map_or(0, |threads| threads.get().min(1024));
-        // This thread is one of the pool, so that `--threads 1` means one.
-        rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread().build_global()?;
-        crate::signals::on_interrupt(|| output::abort(130))?;
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads);
+        // This thread is one of the pool, so that `--threads 1` means one. A server's is busy listening.
+        if is_server { pool } else { pool.use_current_thread() }.build_global()?;
+        let timeout = options.timeout.filter(|_| !is_server);
+        crate::cli::signals::on_interrupt(|| output::abort(130))?;
         let console = Console::new(&options);
-        if let Some(timeout) = options.timeout {
+        if let Some(timeout) = timeout {
             let json = options.json;
             std::thread::spawn(move || watch(timeout, json, console));
         }
@@ -53,7 +56,7 @@ impl Session {
                 )
             });
         }
-        let budget = options.timeout.map_or(Budget::UNLIMITED, Budget::with_timeout);
+        let budget = timeout.map_or(Budget::UNLIMITED, Budget::with_timeout);
         Ok(Self { options, console, budget, read_standard_input: AtomicBool::new(false) })
     }
 

@@ -1,5 +1,3 @@
-use std::process::ExitCode;
-
 pub(crate) const HELP: &str = "\
 Exit status:
   0  yes, or done
@@ -16,10 +14,4 @@ pub(crate) enum Status {
     Failed = 2,
     Unknown = 3,
     Inconsistent = 4,
-}
-
-impl From<Status> for ExitCode {
-    fn from(status: Status) -> Self {
-        Self::from(status as u8)
-    }
 }

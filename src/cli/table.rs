@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use crate::console::printable;
+use crate::cli::console::printable;
 
 /// Columns are as wide as these first rows need, so that the rest can stream.
 const ROWS_MEASURED: usize = 200;

@@ -3,6 +3,7 @@
 //! With `RDFHOM_BLESS=1` it rewrites the pages instead.
 
 use std::fs;
+use std::io::{BufRead, BufReader};
 
 use crate::support::{Sandbox, files_in, repository};
 
@@ -61,15 +62,24 @@ fn each_command_has_an_example_that_runs_a_place_in_the_man_page_and_completions
         .filter_map(|line| line.strip_prefix("  ")?.split(' ').next())
         .filter(|name| !["", "help"].contains(name))
         .collect();
-    assert_eq!(commands.len(), 13);
+    assert_eq!(commands.len(), 14);
     for command in commands {
         let help = sandbox.run(&format!("{command} --help")).stdout;
         let example = help
             .rsplit_once("Example")
             .and_then(|(_, rest)| rest.split("rdfhom ").nth(1))
             .expect(command);
-        let run = sandbox.run(&example.replace('\n', " "));
-        assert!(example.starts_with(command) && run.code < 2, "{example}: {run:?}");
+        assert!(example.starts_with(command), "{example}");
+        if command == "serve" {
+            let mut server = sandbox.command(example).spawn().unwrap();
+            let first = BufReader::new(server.stderr.take().unwrap()).lines().next();
+            server.kill().unwrap();
+            server.wait().unwrap();
+            assert!(first.unwrap().unwrap().starts_with("listening at http://127.0.0.1:"));
+        } else {
+            let run = sandbox.run(&example.replace('\n', " "));
+            assert!(run.code < 2, "{example}: {run:?}");
+        }
         assert!(
             man.contains(&format!("RDFHOM {}", command.to_uppercase()))
                 && completions.contains(command),

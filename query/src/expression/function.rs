@@ -74,6 +74,26 @@ impl Call {
         )
     }
 
+    /// Whether the call would make a string of more than `most` bytes.
+    #[inline]
+    pub(super) fn would_exceed(&mut self, most: usize, arguments: &[Operand]) -> bool {
+        let length = |string| strings::text(string).map_or(0, str::len);
+        match (&self.function, arguments) {
+            (Function::Concat, parts) => parts.iter().map(length).sum::<usize>() > most,
+            (Function::Replace, [string, pattern, replacement, flags @ ..])
+                if (length(string) + 1).saturating_mul(length(replacement) + 1) > most =>
+            {
+                let regex = regex(&mut self.regexes, pattern, flags.first());
+                let texts = strings::text(string).zip(strings::text(replacement));
+                regex.zip(texts).is_some_and(|(regex, (text, replacement))| {
+                    regex.longest_replacement(text, replacement) > most
+                })
+            }
+            (Function::EncodeForUri, [string]) => 3 * length(string) > most,
+            _ => false,
+        }
+    }
+
     pub(super) fn apply<'a>(
         &mut self,
         context: &mut Context<'a>,

@@ -58,6 +58,9 @@ pub(crate) enum Comparison {
 /// No more results than this are remembered by one expression.
 const MOST_REMEMBERED: usize = 1 << 16;
 
+/// One call could otherwise square the length of a string, and end the process before any limit is seen.
+const LONGEST_STRING: usize = 256 << 20;
+
 /// Why an expression has no value.
 enum Fault {
     Type,
@@ -163,7 +166,10 @@ impl<'a> Expression<'a> {
         if let Some(node) = self.at_hand(row) {
             return Ok(node);
         }
-        Ok(self.value(context, row)?.map_or(UNBOUND, |value| context.terms.intern(&value.term())))
+        let Some(value) = self.value(context, row)? else { return Ok(UNBOUND) };
+        let text = value.term();
+        context.meter.tick(text.len() / 16)?;
+        Ok(context.terms.intern(&text))
     }
 
     /// The result, or `None` for an error.
@@ -285,6 +291,10 @@ impl<'a> Expression<'a> {
                 let mut values: SmallVec<[Operand; 3]> = SmallVec::new();
                 for argument in arguments {
                     values.push(argument.evaluate(context, row)?);
+                }
+                if call.would_exceed(LONGEST_STRING, &values) {
+                    context.has_overlong_string = true;
+                    return Err(Fault::Spent);
                 }
                 call.apply(context, &values)
             }

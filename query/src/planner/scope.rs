@@ -39,6 +39,7 @@ impl<'a> Planner<'a> {
             filters: Vec::new(),
             base,
             now: rdfhom_rdf::functions::Moment::now(),
+            has_overlong_string: false,
             labelled: HashMap::new(),
         };
         Self {

@@ -49,6 +49,13 @@ impl Regex {
         Some(self.compiled.replace_all(text, template))
     }
 
+    /// An upper bound on the length of what [`Regex::replace`] gives.
+    pub fn longest_replacement(&self, text: &str, replacement: &str) -> usize {
+        let matches = self.compiled.find_iter(text).count();
+        let copies = 1 + replacement.matches('$').count();
+        matches.saturating_mul(replacement.len()).saturating_add(copies.saturating_mul(text.len()))
+    }
+
     /// The replacement with each `$1` as `${1}`. A group's number has as many digits as name a group.
     fn template(&self, replacement: &str) -> Option<String> {
         let mut template = String::new();

@@ -67,7 +67,7 @@ pub(super) fn spell(graph: &Graph, components: Vec<Vec<[Node; 3]>>) -> Vec<Vec<G
     components.into_iter().map(spell).collect()
 }
 
-pub(super) fn unpaired(
+pub(crate) fn unpaired(
     graphs: [&Graph; 2],
     budget: Budget,
 ) -> Result<[Vec<Vec<[Node; 3]>>; 2], Unknown> {

@@ -82,6 +82,16 @@ impl Knowledge {
         }
     }
 
+    /// The same and `graph`, whose blank nodes keep their labels.
+    #[must_use]
+    pub fn with_graph(self, mut graph: Graph) -> Self {
+        if let Some(own) = self.rdf {
+            graph = graph.with_graphs(own.named.mode);
+            graph.absorb(&own.apart_from(&graph.terms));
+        }
+        Self { rdf: Some(graph), ..self }
+    }
+
     pub fn names(&self) -> &Names {
         &self.names
     }

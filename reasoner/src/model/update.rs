@@ -282,7 +282,7 @@ impl Model {
         graph
     }
 
-    fn reopen(&mut self, graph: Graph) -> Result<(), Unknown> {
+    pub(super) fn reopen(&mut self, graph: Graph) -> Result<(), Unknown> {
         *self = Self::open(&self.reasoner, graph, Goal { keeps_history: true, ..Goal::default() })?;
         Ok(())
     }

@@ -4,13 +4,14 @@ use std::ops::Deref;
 use std::path::Path;
 use std::sync::Arc;
 
-use rdfhom_engine::Unknown;
-use rdfhom_rdf::{Graph, Graphs, ReadOptions};
+use rdfhom_engine::{Node, Table, Unknown};
+use rdfhom_rdf::{Dictionary, Graph, Graphs, Kind, ReadOptions};
 
 use super::error::StoreError;
 use super::limits::Limits;
 use super::snapshot::Snapshot;
 use super::triples::Triples;
+use crate::entail::unpaired;
 use crate::model::{Goal, Model};
 use crate::{FilesRead, Knowledge, Reader, Reasoner};
 
@@ -113,6 +114,58 @@ impl Store {
         })
     }
 
+    /// Makes the store state `knowledge` and nothing else, as when its files have been read again.
+    /// Only the difference is reasoned on. Returns how many statements went, and how many came.
+    pub fn replace(
+        &mut self,
+        knowledge: Knowledge,
+        limits: &Limits,
+    ) -> Result<[usize; 2], StoreError> {
+        let mut universal = Knowledge::default();
+        universal.note_universal_types(&knowledge);
+        self.change(limits, Arc::new(universal), |model| {
+            model.replace(knowledge.into_premise(model.reasoner.regime))
+        })
+    }
+
+    /// Removes what a file that was loaded says, and returns how many statements that is. Its blank
+    /// nodes need not have the labels that they have in the store.
+    pub fn unload(&mut self, mut graph: Graph, limits: &Limits) -> Result<usize, StoreError> {
+        if graph.rules().is_some() {
+            return Err(StoreError::RulesCannotGo);
+        }
+        let is_blank = |terms: &Dictionary, node| terms.kind(node) == Kind::Blank;
+        if !graph.terms.nodes().any(|node| is_blank(&graph.terms, node)) {
+            return self.remove_within(graph, limits);
+        }
+        self.change(limits, self.state.universal().clone(), |model| {
+            let ends_blank =
+                |terms, row: &[Node]| is_blank(terms, row[0]) || is_blank(terms, row[2]);
+            let ours = model.stated().filter(|row| ends_blank(model.terms(), row));
+            let mut ours = Graph::from_parts(
+                model.terms().clone(),
+                Table::from_rows(ours.collect()),
+                Default::default(),
+            );
+            let theirs = graph.part(
+                graph.rows().iter().copied().filter(|row| ends_blank(&graph.terms, row)).collect(),
+            );
+            let [kept, unpaired] =
+                unpaired([&ours, &theirs], model.budget())?.map(|parts| parts.concat());
+            ours.triples.subtract(&Table::from_rows(kept));
+            // What has no partner goes by its labels, unless the reader made those up.
+            let is_made_up = |&node: &Node| graph.terms.text(node).starts_with("_:anon");
+            let mut settled = theirs.triples;
+            settled.subtract(&Table::from_rows(
+                unpaired.into_iter().filter(|row| !row.iter().any(is_made_up)).collect(),
+            ));
+            let quads = graph.named.stating(&settled);
+            graph.named.remove(settled.clone(), quads);
+            graph.triples.subtract(&settled);
+            Ok(model.remove(&ours)? + model.remove(&graph)?)
+        })
+    }
+
     /// States `triples`, and returns how many were not stated before. A blank node is the one of
     /// the same label. The rules of a [`Graph`] come with it.
     pub fn add(&mut self, triples: impl Into<Triples>) -> Result<usize, StoreError> {
@@ -150,12 +203,12 @@ impl Store {
     }
 
     /// Changes a copy of the model, which takes the place of the old one only if all goes well.
-    fn change(
+    fn change<T>(
         &mut self,
         limits: &Limits,
         universal: Arc<Knowledge>,
-        change: impl FnOnce(&mut Model) -> Result<usize, Unknown>,
-    ) -> Result<usize, StoreError> {
+        change: impl FnOnce(&mut Model) -> Result<T, Unknown>,
+    ) -> Result<T, StoreError> {
         let (count, model) =
             self.state.with_model(limits, |mut model| Ok((change(&mut model)?, model)))?;
         self.state = Snapshot::new(model, universal, self.state.usual_budget());

@@ -10,6 +10,6 @@ mod triples;
 pub use self::change::Store;
 pub use self::error::StoreError;
 pub use self::limits::Limits;
-pub use self::rows::{PreparedQuery, Rows, Solution};
+pub use self::rows::{Grounds, PreparedQuery, Rows, Solution};
 pub use self::snapshot::Snapshot;
 pub use self::triples::Triples;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use oxrdf::Term;
 use rdfhom_engine::Budget;
 use rdfhom_query::{Closure, Evaluation, Form, QueryError, Row};
-use rdfhom_rdf::{Graph, parse_canonical};
+use rdfhom_rdf::{GeneralizedTriple, Graph, parse_canonical};
 use rdfhom_translators::Remark;
 
 use super::limits::Limits;
@@ -76,10 +76,42 @@ impl PreparedQuery {
         }
     }
 
-    fn evaluate(&self) -> Result<Evaluation, QueryError> {
-        let budget = self.limits.budget(self.usual_budget);
-        self.entry.evaluate(&Arc::new(Closure::clone(&self.closure).with_budget(budget)))
+    /// The triples of one match that gives the `row` of terms, which [`Snapshot::explain`] can then
+    /// prove. `None` if no match gives it.
+    ///
+    /// [`Snapshot::explain`]: crate::Snapshot::explain
+    pub fn grounds(&self, row: &[Option<Term>]) -> Result<Option<Grounds>, QueryError> {
+        let texts = Vec::from_iter(row.iter().map(|cell| cell.as_ref().map(Term::to_string)));
+        let texts = Vec::from_iter(texts.iter().map(Option::as_deref));
+        let found = self.entry.grounds(&self.limited(), &texts);
+        let found = found.map_err(|error| blame(&self.limits, error))?;
+        Ok(found.map(|found| Grounds {
+            triples: found
+                .triples
+                .iter()
+                .map(|it| it.each_ref().map(|text| parse_canonical(text)))
+                .collect(),
+            is_partial: found.is_partial,
+        }))
     }
+
+    fn limited(&self) -> Arc<Closure> {
+        Arc::new(Closure::clone(&self.closure).with_budget(self.limits.budget(self.usual_budget)))
+    }
+
+    fn evaluate(&self) -> Result<Evaluation, QueryError> {
+        self.entry.evaluate(&self.limited())
+    }
+}
+
+/// The triples on which one answer of a query rests.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Grounds {
+    /// The images of the query's triple patterns, and a route for each of its paths.
+    pub triples: Vec<GeneralizedTriple>,
+    /// Whether the answer also rests on a subquery, on `MINUS`, or on other matches in its group.
+    pub is_partial: bool,
 }
 
 fn blame(limits: &Limits, error: QueryError) -> QueryError {
@@ -105,16 +137,23 @@ impl Rows {
         self.evaluation.as_ref().map(filter_remarks).unwrap_or_default()
     }
 
-    fn pull(&mut self) -> Result<Option<Solution>, QueryError> {
+    /// Shows `visit` the next row as N-Triples text, which is quicker than making terms of it.
+    pub fn next_with<T>(&mut self, visit: impl FnOnce(Row) -> T) -> Option<Result<T, QueryError>> {
+        if self.has_ended {
+            return None;
+        }
+        let next = self.pull(visit);
+        self.has_ended = !matches!(next, Ok(Some(_)));
+        next.map_err(|error| blame(&self.limits, error)).transpose()
+    }
+
+    fn pull<T>(&mut self, visit: impl FnOnce(Row) -> T) -> Result<Option<T>, QueryError> {
         let evaluation = self.evaluation.as_mut().map_err(|error| error.clone())?;
-        let solution = evaluation.next_with(|row: Row| Solution {
-            variables: self.variables.clone(),
-            terms: row.iter().map(|cell| cell.map(parse_canonical)).collect(),
-        })?;
-        if solution.is_none() {
+        let next = evaluation.next_with(visit)?;
+        if next.is_none() {
             evaluation.finished()?;
         }
-        Ok(solution)
+        Ok(next)
     }
 }
 
@@ -122,12 +161,11 @@ impl Iterator for Rows {
     type Item = Result<Solution, QueryError>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        if self.has_ended {
-            return None;
-        }
-        let next = self.pull();
-        self.has_ended = !matches!(next, Ok(Some(_)));
-        next.map_err(|error| blame(&self.limits, error)).transpose()
+        let variables = self.variables.clone();
+        self.next_with(|row| Solution {
+            variables,
+            terms: row.iter().map(|cell| cell.map(parse_canonical)).collect(),
+        })
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
+use oxrdf::{NamedNode, Term};
 use rdfhom_engine::{Budget, Table, Unknown};
 use rdfhom_input::{Input, InputError, with_large_stack};
 use rdfhom_query::Closure;
@@ -108,6 +109,32 @@ impl Snapshot {
         Ok(closure)
     }
 
+    /// The triples of the [closure](Snapshot::closure) that have the given terms. It costs about as
+    /// much as it finds.
+    pub fn matching(&self, pattern: [Option<&Term>; 3]) -> Result<Graph, StoreError> {
+        self.require_consistent(&Limits::default())?;
+        self.0.model.finished()?;
+        Ok(self.0.model.matching([pattern]))
+    }
+
+    /// The triples of the [closure](Snapshot::closure) that are not stated.
+    pub fn inferred(&self) -> Result<Graph, StoreError> {
+        let mut inferred = self.closure()?.into_default_graph();
+        inferred.triples.subtract(&Table::from_rows(self.0.model.stated().collect()));
+        Ok(inferred)
+    }
+
+    /// The labels of `terms`, with the store's prefixes: all that a picture needs of the data.
+    #[doc(hidden)]
+    pub fn labels<'a>(&self, terms: impl Iterator<Item = &'a Term>) -> Graph {
+        let predicates = [oxrdf::vocab::rdfs::LABEL.as_str(), rdfhom_rdf::labels::PREFERRED_LABEL];
+        let predicates = predicates.map(|iri| Term::from(NamedNode::new_unchecked(iri)));
+        let patterns =
+            terms.flat_map(|term| predicates.each_ref().map(|it| [Some(term), Some(it), None]));
+        let found = self.0.model.matching(patterns);
+        Graph::from_iter(found.iter()).with_prefixes(self.prefixes().clone())
+    }
+
     /// Reads a query in SPARQL or DLGP. It is evaluated as its rows are pulled.
     pub fn query(&self, text: &str) -> Result<PreparedQuery, StoreError> {
         self.query_within(text, &Limits::default())
@@ -115,6 +142,18 @@ impl Snapshot {
 
     /// As [`Snapshot::query`], within `limits`.
     pub fn query_within(&self, text: &str, limits: &Limits) -> Result<PreparedQuery, StoreError> {
+        self.query_graphs(text, &[], &[], limits)
+    }
+
+    /// As [`Snapshot::query_within`]. If any graph is given, these take the place of the query's
+    /// `FROM` and `FROM NAMED`.
+    pub fn query_graphs(
+        &self,
+        text: &str,
+        default: &[NamedNode],
+        named: &[NamedNode],
+        limits: &Limits,
+    ) -> Result<PreparedQuery, StoreError> {
         let model = &self.0.model;
         let context = Knowledge::clone(self.universal()).with_prefixes(self.prefixes().clone());
         let input = Input::from_text("the query", text);
@@ -123,7 +162,7 @@ impl Snapshot {
             read_queries(input, &context, &ReadOptions::default(), &mut remarks)
         })?;
         let has_more = remarks.iter().any(|remark| matches!(remark, Remark::QueriesAlone(_)));
-        let Some(query) = queries.pop().filter(|_| queries.is_empty() && !has_more) else {
+        let Some(mut query) = queries.pop().filter(|_| queries.is_empty() && !has_more) else {
             return Err(InputError::new(
                 "the query",
                 None,
@@ -131,6 +170,9 @@ impl Snapshot {
             )
             .into());
         };
+        if !(default.is_empty() && named.is_empty()) {
+            query = query.with_dataset(default.to_vec(), named.to_vec());
+        }
         let dataset = Dataset::of(&query, model.terms(), &model.named, &mut remarks);
         let closure = dataset.around(&self.closure_of(&dataset.default, limits)?, &model.named);
         let entry = context.entry_in_rdf(query);

@@ -284,3 +284,36 @@ fn no_input_overflows_a_small_stack() {
     };
     std::thread::Builder::new().stack_size(256 << 10).spawn(ask).unwrap().join().unwrap();
 }
+
+#[test]
+fn a_store_whose_content_is_replaced_equals_a_new_one() {
+    let quads = |graph: Graph| BTreeSet::from_iter(graph.quads().map(|quad| quad.to_string()));
+    for seed in 0..120 {
+        let rng = &mut Rng::with_seed(seed);
+        let reasoner =
+            Reasoner::new([Regime::RhoDf, Regime::Rdfs, Regime::OwlRl][seed as usize % 3])
+                .with_inconsistency_ignored(true);
+        let graphs = if seed % 4 == 1 { rdfhom_rdf::Graphs::Apart } else { Default::default() };
+        let mut store = Store::with_graphs(reasoner.clone(), graphs);
+        let mut lines = Vec::new();
+        for _ in 0..5 {
+            lines.retain(|_| rng.u8(..5) > 0);
+            for _ in 0..4 {
+                let [subject, object] = [0; 2].map(|_| [":a", ":b", ":p", "_:x"][rng.usize(..4)]);
+                let predicate = [":p", "a", "rdfs:subClassOf", "rdfs:range"][rng.usize(..4)];
+                let name = if seed % 2 == 1 && rng.bool() { ":g" } else { "" };
+                lines.push(format!("{name} {{ {subject} {predicate} {object} }}"));
+            }
+            let graph = parse(&lines.join("\n"), Syntax::TriG);
+            store.replace(graph.clone().into(), &Default::default()).unwrap();
+            let mut fresh = Store::with_graphs(reasoner.clone(), graphs);
+            fresh.add(graph).unwrap();
+            assert_eq!(quads(store.closure().unwrap()), quads(fresh.closure().unwrap()), "{seed}");
+            assert_eq!(
+                triples(&store.matching([None; 3]).unwrap()),
+                triples(&fresh.closure().unwrap()),
+                "{seed}"
+            );
+        }
+    }
+}

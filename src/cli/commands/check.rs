@@ -1,13 +1,13 @@
 use std::path::PathBuf;
 
+use crate::{Consistency, Regime};
 use anyhow::Result;
 use clap::Args;
-use rdfhom::{Consistency, Regime};
 
-use crate::options::ReasoningOptions;
-use crate::report::Report;
-use crate::session::Session;
-use crate::status::Status;
+use crate::cli::options::ReasoningOptions;
+use crate::cli::report::Report;
+use crate::cli::session::Session;
+use crate::cli::status::Status;
 
 /// Decide whether the files are consistent (default regime: rdfs)
 #[derive(Args)]

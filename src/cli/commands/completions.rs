@@ -3,8 +3,8 @@ use std::io::Write;
 use anyhow::Result;
 use clap::{Args, CommandFactory};
 
-use crate::session::Session;
-use crate::status::Status;
+use crate::cli::session::Session;
+use crate::cli::status::Status;
 
 /// Print shell completions
 #[derive(Args)]
@@ -18,7 +18,7 @@ impl Completions {
     pub(super) fn run(self, session: &Session) -> Result<Status> {
         // The generator panics if its writer fails.
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut crate::Cli::command(), "rdfhom", &mut script);
+        clap_complete::generate(self.shell, &mut crate::cli::Cli::command(), "rdfhom", &mut script);
         session.write(|output| Ok(output.write_all(&script)?))?;
         Ok(Status::Yes)
     }

@@ -1,12 +1,12 @@
 use std::path::PathBuf;
 
+use crate::{Datatypes, Format, Regime, Signatures, TranslateOptions, Translation};
 use anyhow::{Result, bail};
 use clap::{Args, ValueEnum};
-use rdfhom::{Datatypes, Format, Regime, Signatures, TranslateOptions, Translation};
 
-use crate::options::TargetFormat;
-use crate::session::Session;
-use crate::status::Status;
+use crate::cli::options::TargetFormat;
+use crate::cli::session::Session;
+use crate::cli::status::Status;
 
 /// Convert between any two formats
 #[derive(Args)]

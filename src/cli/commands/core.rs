@@ -1,13 +1,13 @@
 use std::path::PathBuf;
 
+use crate::Regime;
 use anyhow::{Result, bail};
 use clap::Args;
-use rdfhom::Regime;
 
-use crate::options::{ReasoningOptions, TargetFormat};
-use crate::report::Report;
-use crate::session::{Session, as_verdict};
-use crate::status::Status;
+use crate::cli::options::{ReasoningOptions, TargetFormat};
+use crate::cli::report::Report;
+use crate::cli::session::{Session, as_verdict};
+use crate::cli::status::Status;
 
 /// Write the smallest equivalent subgraph (default regime: simple)
 #[derive(Args)]

@@ -1,14 +1,14 @@
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
+use crate::{Answers, DrawError, DrawOptions, Entailment, Knowledge, Picture, PictureFormat};
 use anyhow::{Context, Result, bail};
 use clap::Args;
-use rdfhom::{Answers, DrawError, DrawOptions, Entailment, Knowledge, Picture, PictureFormat};
 
-use crate::output::Output;
-use crate::report::Report;
-use crate::session::Session;
-use crate::status::Status;
+use crate::cli::output::Output;
+use crate::cli::report::Report;
+use crate::cli::session::Session;
+use crate::cli::status::Status;
 
 /// Draw a picture as SVG, DOT or one HTML page
 #[derive(Args)]
@@ -119,7 +119,7 @@ impl DrawMatch {
         &self,
         session: &Session,
         kept: Option<Knowledge>,
-        answers: Result<&Answers, &rdfhom::ReasoningError>,
+        answers: Result<&Answers, &crate::ReasoningError>,
         limit: Option<usize>,
     ) -> Result<()> {
         let Some(data) = kept else { return Ok(()) };
@@ -128,7 +128,7 @@ impl DrawMatch {
         options.max_answers = fitting.min(limit.unwrap_or(usize::MAX));
         self.save(session, || match answers {
             Ok(answers) => Picture::of_answers(&data, answers, &options),
-            Err(rdfhom::ReasoningError::Inconsistent(_)) => Err(DrawError::Inconsistent),
+            Err(crate::ReasoningError::Inconsistent(_)) => Err(DrawError::Inconsistent),
             Err(_) => Err(DrawError::Undecided),
         })
     }

@@ -1,15 +1,15 @@
 use std::path::PathBuf;
 
+use crate::{Entailment, Match, Mismatch, Obstacle, ReasoningError, Regime};
 use anyhow::{Result, bail};
 use clap::Args;
-use rdfhom::{Entailment, Match, Mismatch, Obstacle, ReasoningError, Regime};
 use serde_json::json;
 
-use crate::json::{proof_json, triples_json};
-use crate::options::ReasoningOptions;
-use crate::report::Report;
-use crate::session::Session;
-use crate::status::Status;
+use crate::cli::json::{proof_json, triples_json};
+use crate::cli::options::ReasoningOptions;
+use crate::cli::report::Report;
+use crate::cli::session::Session;
+use crate::cli::status::Status;
 
 /// Decide whether the premises entail the last file (default regime: rdfs)
 #[derive(Args)]

@@ -1,17 +1,17 @@
 use std::path::PathBuf;
 
-use anyhow::{Result, bail};
-use clap::Args;
-use rdfhom::exchange::{
+use crate::exchange::{
     Analysis, Cause, Database, ExchangeError, Failure, Outcome, Record, Setting, Solution,
 };
+use anyhow::{Result, bail};
+use clap::Args;
 use serde_json::{Value, json};
 
-use crate::options::TargetFormat;
-use crate::output::Output;
-use crate::report::{Report, count};
-use crate::session::Session;
-use crate::status::Status;
+use crate::cli::options::TargetFormat;
+use crate::cli::output::Output;
+use crate::cli::report::{Report, count};
+use crate::cli::session::Session;
+use crate::cli::status::Status;
 
 /// Turn relational data into RDF that meets a ShEx schema
 #[derive(Args)]

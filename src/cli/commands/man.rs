@@ -3,8 +3,8 @@ use std::io::Write;
 use anyhow::Result;
 use clap::{Args, CommandFactory};
 
-use crate::session::Session;
-use crate::status::Status;
+use crate::cli::session::Session;
+use crate::cli::status::Status;
 
 /// Print the man page, which covers all commands
 #[derive(Args)]
@@ -13,7 +13,7 @@ pub(crate) struct Man {}
 
 impl Man {
     pub(super) fn run(self, session: &Session) -> Result<Status> {
-        let (whole, mut page) = (crate::Cli::command(), Vec::new());
+        let (whole, mut page) = (crate::cli::Cli::command(), Vec::new());
         let man = clap_mangen::Man::new(whole.clone());
         man.render_title(&mut page)?;
         man.render_name_section(&mut page)?;

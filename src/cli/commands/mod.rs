@@ -13,12 +13,14 @@ mod man;
 mod map;
 mod query;
 mod saturate;
+#[cfg(feature = "server")]
+mod serve;
 
 use anyhow::Result;
 use clap::Subcommand;
 
-use crate::session::Session;
-use crate::status::Status;
+use crate::cli::session::Session;
+use crate::cli::status::Status;
 
 #[derive(Subcommand)]
 pub(crate) enum Command {
@@ -33,11 +35,21 @@ pub(crate) enum Command {
     Admit(admit::Admit),
     Exchange(exchange::Exchange),
     Draw(draw::Draw),
+    #[cfg(feature = "server")]
+    Serve(serve::Serve),
     Completions(completions::Completions),
     Man(man::Man),
 }
 
 impl Command {
+    pub(crate) fn is_server(&self) -> bool {
+        match self {
+            #[cfg(feature = "server")]
+            Self::Serve(_) => true,
+            _ => false,
+        }
+    }
+
     pub(crate) fn run(self, session: &Session) -> Result<Status> {
         match self {
             Self::Entails(command) => command.run(session),
@@ -51,6 +63,8 @@ impl Command {
             Self::Admit(command) => command.run(session),
             Self::Exchange(command) => command.run(session),
             Self::Draw(command) => command.run(session),
+            #[cfg(feature = "server")]
+            Self::Serve(command) => command.run(session),
             Self::Completions(command) => command.run(session),
             Self::Man(command) => command.run(session),
         }

@@ -1,5 +1,6 @@
 //! A query as it was written.
 
+use oxrdf::NamedNode;
 use rdfhom_engine::bg::{self, KnowledgeBase};
 use rdfhom_query::{Form, Sparql};
 
@@ -37,6 +38,14 @@ impl Query {
             Self { name: query.graph.name.clone(), body: Body::Graph(Box::new(alone)) }
         };
         base.queries.iter().map(query).collect()
+    }
+
+    /// A SPARQL query on these graphs, whatever its `FROM` and `FROM NAMED` say.
+    pub(crate) fn with_dataset(mut self, default: Vec<NamedNode>, named: Vec<NamedNode>) -> Self {
+        if let Body::Sparql(sparql) = &mut self.body {
+            **sparql = sparql.with_dataset(default, named);
+        }
+        self
     }
 
     /// Its label, or else its file.

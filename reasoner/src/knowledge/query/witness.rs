@@ -1,17 +1,19 @@
-//! The homomorphisms behind the answers of a query. This serves pictures, and is no part of the
-//! stable interface.
+//! The homomorphisms behind the answers of a query. This serves pictures and proofs, and is no part of
+//! the stable interface.
 
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;
+use std::sync::Arc;
 
 use rdfhom_engine::bg::{self, KnowledgeBase};
-use rdfhom_engine::{Node, Problem, Unknown, Var};
-use rdfhom_query::{Closure, Form, QueryError, Sparql};
+use rdfhom_engine::{Arg, Node, Pattern, Problem, Unknown, Var};
+use rdfhom_query::{Closure, Form, Grounds, QueryError, Row, Sparql};
+use rdfhom_rdf::rules::TRIPLES;
 use rdfhom_rdf::{BlankScope, Dictionary};
 use rdfhom_translators::conventions::spells_regime;
 use rdfhom_translators::names;
 
-use super::{Answer, Backend, Body, Plan};
+use super::{Answer, Backend, Body, Entry, Plan};
 use crate::Knowledge;
 
 /// One match for each of the first answers.
@@ -90,6 +92,47 @@ impl<'a> Answer<'a> {
     }
 }
 
+impl Entry {
+    /// A match in `closure` that gives `row`, if there is one.
+    pub(crate) fn grounds(
+        &self,
+        closure: &Arc<Closure>,
+        row: Row,
+    ) -> Result<Option<Grounds>, QueryError> {
+        let plan = match (&self.query.body, &self.plan) {
+            (Body::Sparql(sparql), _) => return sparql.grounds(closure, row),
+            (_, Some(plan)) => plan,
+            (_, None) => return Ok(None),
+        };
+        let mut terms = plan.terms.clone();
+        let mut images = vec![None; plan.pattern.variables()];
+        for (arg, cell) in plan.answer.iter().zip(row) {
+            if let Some((var, text)) = arg.var().zip(*cell) {
+                images[var as usize] = Some(Arg::Node(terms.intern_text(text)));
+            }
+        }
+        let mut pattern = Pattern::new();
+        for atom in plan.pattern.atoms() {
+            let pinned = |&arg: &Arg| arg.var().and_then(|var| images[var as usize]).unwrap_or(arg);
+            pattern.push(atom.relation, atom.args.iter().map(pinned));
+        }
+        let vars = Vec::from_iter(pattern.atoms().flat_map(|atom| atom.vars()));
+        let mut grounds = None;
+        let searched = closure.generalized().for_each_match(&terms, &pattern, &vars, |images| {
+            let text = |arg: Arg| match arg {
+                Arg::Var(var) => closure.terms().text(images[var as usize]).to_owned(),
+                Arg::Node(node) => terms.text(node).to_owned(),
+            };
+            let atoms = pattern.atoms().filter(|atom| atom.relation == TRIPLES);
+            let triples = atoms.map(|atom| [0, 1, 2].map(|at| text(atom.args[at]))).collect();
+            grounds = Some(Grounds { triples, is_partial: false });
+            ControlFlow::Break(())
+        });
+        searched.map_err(Unknown::from)?;
+        Ok(grounds)
+    }
+}
+
 type Owed = BTreeMap<Vec<Option<String>>, usize>;
 
 /// Whether some answer that `fits` was still owed a match, which it now is not.
@@ -105,7 +148,7 @@ fn flow(owed: &Owed) -> ControlFlow<()> {
 
 fn of_sparql<'a>(
     sparql: &Sparql,
-    closure: &std::sync::Arc<Closure>,
+    closure: &Arc<Closure>,
     mut owed: Owed,
 ) -> Result<Witnesses<'a>, QueryError> {
     let (witness, mut matches) = (sparql.witness(), Vec::new());
@@ -149,7 +192,7 @@ fn of_graph<'a>(
     let vars: Vec<Var> = (0..blanks.len() as Var).collect();
     let (mut matches, is_asked) = (Vec::new(), !owed.is_empty());
     let mut visit = |images: &[Node], terms: &Dictionary| {
-        let agrees = |(cell, arg): (&Option<String>, &rdfhom_engine::Arg)| {
+        let agrees = |(cell, arg): (&Option<String>, &Arg)| {
             arg.var().is_none_or(|var| cell.as_deref() == Some(terms.text(images[var as usize])))
         };
         if settle(&mut owed, |row| row.iter().zip(&plan.answer).all(agrees)) {

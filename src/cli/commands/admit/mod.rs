@@ -2,18 +2,18 @@ mod print;
 
 use std::path::{Path, PathBuf};
 
+use crate::admit::{self, Admission, Exception, ExchangeReport, Guard, Reservation, Verdict};
+use crate::{Format, Graph, InputError, Prefixes, Regime, Syntax};
 use anyhow::{Result, anyhow, bail};
 use clap::{ArgGroup, Args, ValueEnum};
-use rdfhom::admit::{self, Admission, Exception, ExchangeReport, Guard, Reservation, Verdict};
-use rdfhom::{Format, Graph, InputError, Prefixes, Regime, Syntax};
 
 use self::print::{describe, verdict_of, violation_json};
-use crate::closure::{ClosureOptions, Which};
-use crate::options::TargetFormat;
-use crate::output::unless_closed;
-use crate::report::Report;
-use crate::session::Session;
-use crate::status::Status;
+use crate::cli::closure::{ClosureOptions, Which};
+use crate::cli::options::TargetFormat;
+use crate::cli::output::unless_closed;
+use crate::cli::report::Report;
+use crate::cli::session::Session;
+use crate::cli::status::Status;
 
 /// Admit incoming data to a graph, as far as its bounds allow (default regime: simple)
 #[derive(Args)]

@@ -1,11 +1,11 @@
 //! The verdicts of `admit`.
 
-use rdfhom::admit::{Admission, Exception, Reservation, Verdict, Violation};
+use crate::admit::{Admission, Exception, Reservation, Verdict, Violation};
 use serde_json::{Value, json};
 
-use crate::json::triple_json;
-use crate::report::{Report, count};
-use crate::status::Status;
+use crate::cli::json::triple_json;
+use crate::cli::report::{Report, count};
+use crate::cli::status::Status;
 
 pub(super) fn verdict_of(verdict: Verdict) -> (&'static str, Status) {
     match verdict {

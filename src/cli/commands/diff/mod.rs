@@ -2,18 +2,18 @@ mod review;
 
 use std::path::PathBuf;
 
+use crate::{Difference, Graph, Graphs, Regime};
 use anyhow::{Result, bail};
 use clap::Args;
-use rdfhom::{Difference, Graph, Graphs, Regime};
 use serde_json::{Value, json};
 
 use self::review::Review;
-use crate::json::triples_json;
-use crate::load::Loaded;
-use crate::options::ReasoningOptions;
-use crate::report::Report;
-use crate::session::{Session, as_verdict};
-use crate::status::Status;
+use crate::cli::json::triples_json;
+use crate::cli::load::Loaded;
+use crate::cli::options::ReasoningOptions;
+use crate::cli::report::Report;
+use crate::cli::session::{Session, as_verdict};
+use crate::cli::status::Status;
 
 /// Show what each of two files says that the other does not entail (default regime: simple)
 #[derive(Args)]
@@ -92,7 +92,7 @@ impl Diff {
     }
 }
 
-fn graph_json((name, difference): &(Option<rdfhom::oxrdf::Term>, Difference)) -> (String, Value) {
+fn graph_json((name, difference): &(Option<crate::oxrdf::Term>, Difference)) -> (String, Value) {
     let [a, b] = [&difference.only_in_a, &difference.only_in_b]
         .map(|side| triples_json(side.iter().flatten()));
     (

@@ -3,11 +3,11 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use rdfhom::{Difference, Graph, Graphs, Knowledge, Prefixes};
+use crate::{Difference, Graph, Graphs, Knowledge, Prefixes};
 use rdfhom_engine::Table;
 use rdfhom_rdf::Property;
 
-use crate::report::Report;
+use crate::cli::report::Report;
 
 const SIGNS: [char; 2] = ['-', '+'];
 

@@ -3,18 +3,18 @@ mod print;
 use std::io::Write;
 use std::path::PathBuf;
 
+use crate::map::{Bound, ChainMap, ChainMapper, LONGEST_CHAIN, MapOptions, Vertices};
+use crate::oxrdf::{NamedNode, Term};
+use crate::{Graph, Prefixes};
 use anyhow::{Context, Result, anyhow, bail};
 use clap::{ArgGroup, Args, ValueEnum};
-use rdfhom::map::{Bound, ChainMap, ChainMapper, LONGEST_CHAIN, MapOptions, Vertices};
-use rdfhom::oxrdf::{NamedNode, Term};
-use rdfhom::{Graph, Prefixes};
 
 use self::print::Printer;
-use crate::closure::ClosureOptions;
-use crate::options::TargetFormat;
-use crate::report::Report;
-use crate::session::Session;
-use crate::status::Status;
+use crate::cli::closure::ClosureOptions;
+use crate::cli::options::TargetFormat;
+use crate::cli::report::Report;
+use crate::cli::session::Session;
+use crate::cli::status::Status;
 
 /// Find how one graph sits in another that has other names for things (default regime: simple)
 #[derive(Args)]

@@ -4,16 +4,16 @@ use std::fmt::Display;
 use std::io::{self, Write};
 use std::ops::ControlFlow;
 
+use crate::Prefixes;
+use crate::map::{ChainMap, ChainMapper, Extras, Verification};
+use crate::oxrdf::Term;
 use anyhow::Result;
-use rdfhom::Prefixes;
-use rdfhom::map::{ChainMap, ChainMapper, Extras, Verification};
-use rdfhom::oxrdf::Term;
 use serde_json::{Value, json};
 
-use crate::console::printable;
-use crate::report::Report;
-use crate::session::Session;
-use crate::status::Status;
+use crate::cli::console::printable;
+use crate::cli::report::Report;
+use crate::cli::session::Session;
+use crate::cli::status::Status;
 
 pub(super) struct Printer<'a> {
     pub session: &'a Session,
@@ -111,8 +111,10 @@ impl Printer<'_> {
             });
             return self.finish(report);
         }
-        crate::output::unless_closed(self.session.write(|output| Ok(writeln!(output, "{count}")?)))
-            .map(|()| report.status)
+        crate::cli::output::unless_closed(
+            self.session.write(|output| Ok(writeln!(output, "{count}")?)),
+        )
+        .map(|()| report.status)
     }
 
     /// Streams the maps. If there are none, it prints nothing and gives no status.

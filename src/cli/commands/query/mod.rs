@@ -3,16 +3,16 @@ mod print;
 use std::io::{IsTerminal, Write};
 use std::path::PathBuf;
 
+use crate::{Form, Format, Input, Knowledge, Regime, ResultsFormat};
 use anyhow::{Result, anyhow, bail};
 use clap::Args;
-use rdfhom::{Form, Format, Input, Knowledge, Regime, ResultsFormat};
 
 use self::print::{Printer, Style};
-use crate::options::ReasoningOptions;
-use crate::output::{is_closed_pipe, unless_closed};
-use crate::report::Report;
-use crate::session::{Session, as_verdict};
-use crate::status::Status;
+use crate::cli::options::ReasoningOptions;
+use crate::cli::output::{is_closed_pipe, unless_closed};
+use crate::cli::report::Report;
+use crate::cli::session::{Session, as_verdict};
+use crate::cli::status::Status;
 
 /// Answer queries in SPARQL, DLGP or CoGXML (default regime: rdfs)
 #[derive(Args)]
@@ -86,7 +86,7 @@ impl Query {
             return Ok(Status::Yes);
         }
         let shows_axioms =
-            !data.is_conceptual() && queries.iter().any(rdfhom::Query::can_match_axioms);
+            !data.is_conceptual() && queries.iter().any(crate::Query::can_match_axioms);
         if shows_axioms && self.reasoning.regime.is_none() {
             session.console.note(
                 "the default regime, rdfs, adds axioms such as rdf:type a rdf:Property, and they can \
@@ -179,7 +179,7 @@ impl Query {
         Ok(session.output_extension().and_then(|extension| parse(&extension)).unwrap_or(usual))
     }
 
-    fn read_queries(&self, session: &Session, data: &Knowledge) -> Result<Vec<rdfhom::Query>> {
+    fn read_queries(&self, session: &Session, data: &Knowledge) -> Result<Vec<crate::Query>> {
         let files = self.queries.iter().map(|path| session.open(path));
         let mut queries = Vec::new();
         let inline = self.expressions.iter().zip(1..).map(|(text, number)| {
@@ -190,7 +190,7 @@ impl Query {
         });
         for input in files.chain(inline) {
             let mut remarks = Vec::new();
-            queries.extend(rdfhom::read_queries(
+            queries.extend(crate::read_queries(
                 input?,
                 data,
                 &session.read_options(),

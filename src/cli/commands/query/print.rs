@@ -3,17 +3,17 @@
 use std::io::Write;
 use std::time::Instant;
 
+use crate::{Answer, Form, Prefixes, QueryError, ResultsError, ResultsFormat, Syntax, each_row};
 use anyhow::Result;
-use rdfhom::{Answer, Form, Prefixes, QueryError, ResultsError, ResultsFormat, Syntax, each_row};
 use serde_json::{Value, json};
 
-use crate::console::printable;
-use crate::json::triple_json;
-use crate::output::Output;
-use crate::report::Report;
-use crate::session::Session;
-use crate::status::Status;
-use crate::table::Table;
+use crate::cli::console::printable;
+use crate::cli::json::triple_json;
+use crate::cli::output::Output;
+use crate::cli::report::Report;
+use crate::cli::session::Session;
+use crate::cli::status::Status;
+use crate::cli::table::Table;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Style {
@@ -67,7 +67,7 @@ impl Printer<'_> {
                     (self.status, unknown) = (Status::Unknown, Some(reason))
                 }
                 Err(ResultsError::Io(error)) => return Err(error.into()),
-                Err(error) => return Err(rdfhom::InputError::new(query.name(), None, error).into()),
+                Err(error) => return Err(crate::InputError::new(query.name(), None, error).into()),
             }
         }
         Ok(unknown)
@@ -150,6 +150,6 @@ impl Printer<'_> {
     }
 }
 
-fn as_io(error: rdfhom::WriteError) -> std::io::Error {
-    if let rdfhom::WriteError::Io(error) = error { error } else { std::io::Error::other(error) }
+fn as_io(error: crate::WriteError) -> std::io::Error {
+    if let crate::WriteError::Io(error) = error { error } else { std::io::Error::other(error) }
 }

@@ -2,15 +2,15 @@ mod stream;
 
 use std::path::PathBuf;
 
+use crate::oxrdf::NamedNode;
+use crate::{Format, Regime, SaturateOptions};
 use anyhow::{Result, bail};
 use clap::Args;
-use rdfhom::oxrdf::NamedNode;
-use rdfhom::{Format, Regime, SaturateOptions};
 
-use crate::options::{ReasoningOptions, TargetFormat};
-use crate::report::Report;
-use crate::session::{Session, as_verdict};
-use crate::status::Status;
+use crate::cli::options::{ReasoningOptions, TargetFormat};
+use crate::cli::report::Report;
+use crate::cli::session::{Session, as_verdict};
+use crate::cli::status::Status;
 
 /// Write the input and all that follows from it (default regime: rhodf)
 #[derive(Args)]
@@ -23,7 +23,7 @@ pub(crate) struct Saturate {
     #[arg(long)]
     inferred_only: bool,
     /// Put the derived triples in this named graph [default: the unnamed graph]
-    #[arg(long, value_name = "IRI", value_parser = crate::global::iri)]
+    #[arg(long, value_name = "IRI", value_parser = crate::cli::global::iri)]
     inferred_graph: Option<String>,
     /// Keep triples that are not legal RDF, such as those with a literal as subject
     #[arg(long)]

@@ -4,13 +4,13 @@ use std::collections::HashMap;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use crate::{Format, Input, ReadReport, Reasoner, Regime, Remark, Stream, StreamError, Syntax};
 use anyhow::{Result, bail};
 use clap::Args;
-use rdfhom::{Format, Input, ReadReport, Reasoner, Regime, Remark, Stream, StreamError, Syntax};
 
-use crate::report::{Report, count};
-use crate::session::Session;
-use crate::status::Status;
+use crate::cli::report::{Report, count};
+use crate::cli::session::Session;
+use crate::cli::status::Status;
 
 #[derive(Args)]
 #[command(next_help_heading = "Data larger than memory")]
