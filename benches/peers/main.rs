@@ -12,11 +12,13 @@ mod formulas;
 mod harness;
 mod learning;
 mod owl;
+mod python;
 mod queries;
 mod rewriting;
 mod rules;
 mod scaling;
 mod search;
+mod server;
 mod store;
 mod syntaxes;
 mod university;
@@ -48,6 +50,8 @@ const GROUPS: &[(&str, Group)] = &[
     ("learning", learning::against_cadical),
     ("bounds", bounds::against_reading),
     ("exchange", exchange::against_morph),
+    ("python", python::against_others),
+    ("server", server::under_load),
     // It runs in this process, whose memory would count for any child that came after it.
     ("store", store::against_loading),
 ];

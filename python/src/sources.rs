@@ -1,0 +1,122 @@
+//! Reading what a call is given: files, texts and graphs in memory.
+
+use std::path::PathBuf;
+
+use pyo3::prelude::*;
+use rdfhom::{Format, Input, Knowledge, ReadReport, Reader};
+
+use crate::call::Call;
+use crate::error::Error;
+use crate::graph::Graph;
+use crate::options::{Options, parsed};
+
+/// A file, or a text with a name for messages.
+#[derive(FromPyObject)]
+pub(crate) enum Document {
+    Text(String, String),
+    Path(PathBuf),
+}
+
+impl Document {
+    pub(crate) fn open(self) -> Result<Input, Error> {
+        Ok(match self {
+            Self::Text(name, text) => Input::from_text(&name, text),
+            Self::Path(path) => Input::open(path)?,
+        })
+    }
+}
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub(crate) struct Sources {
+    paths: Vec<PathBuf>,
+    data: Option<pyo3::pybacked::PyBackedBytes>,
+    format: Option<String>,
+    rules: Vec<Document>,
+    graphs: Vec<Py<Graph>>,
+}
+
+impl Sources {
+    /// Merges them. The graphs in memory share their blank nodes, which keep their labels.
+    pub(crate) fn read(self, options: &Options, call: &mut Call) -> Result<Knowledge, Error> {
+        self.read_with(Reader::new(options.reading()?), options, call)
+    }
+
+    /// The same for a question about `premise`, of which no named graph is left out.
+    pub(crate) fn read_question(
+        self,
+        premise: &Knowledge,
+        options: &Options,
+        call: &mut Call,
+    ) -> Result<Knowledge, Error> {
+        let mut reading = options.reading()?;
+        reading.graph = None;
+        reading.graphs = rdfhom::Graphs::Merged;
+        Ok(self
+            .read_with(Reader::new(reading).with_vocabulary_of(premise), options, call)?
+            .without_named_graphs())
+    }
+
+    fn read_with(
+        self,
+        mut reader: Reader,
+        options: &Options,
+        call: &mut Call,
+    ) -> Result<Knowledge, Error> {
+        let format: Option<Format> = self.format.map(|name| parsed("format", &name)).transpose()?;
+        if let [only] = &self.graphs[..]
+            && only.get().knowledge.is_conceptual()
+            && self.paths.is_empty()
+            && self.data.is_none()
+            && self.rules.is_empty()
+        {
+            return Ok(Knowledge::clone(&only.get().knowledge));
+        }
+        let encoding = options.encoding()?;
+        let open = |path: &std::path::Path| Input::open_with(path, encoding, |_| {});
+        // A format that comes with a text speaks of that alone.
+        let of_files = format.filter(|_| self.data.is_none());
+        let mut reports = reader.read_paths_with(&self.paths, of_files, &open)?.reports;
+        if let Some(bytes) = self.data {
+            let input = Input::from_reader("data", std::io::Cursor::new(bytes.to_vec()))?;
+            reports.push(("data".into(), reader.read(input, format)?));
+        }
+        for rules in self.rules {
+            let input = rules.open()?;
+            let name = input.name().to_owned();
+            let before = reader.rule_count();
+            reports.push((name.clone(), reader.read_rules(input)?));
+            if reader.rule_count() == before {
+                call.warnings.push(format!("{name} holds no rule and no constraint"));
+            }
+        }
+        for (name, report) in &reports {
+            call.warnings.extend(losses(report).map(|loss| format!("{name}: {loss}")));
+        }
+        let mut knowledge = reader.finish()?;
+        let mut graphs = self.graphs.iter().map(|graph| graph.get().rdf().clone());
+        if let Some(mut merged) = graphs.next() {
+            for graph in graphs {
+                merged.absorb(&graph.with_graphs(merged.named.mode));
+            }
+            knowledge = knowledge.with_graph(merged.with_graphs(options.reading()?.graphs));
+        }
+        Ok(knowledge)
+    }
+}
+
+fn losses(report: &ReadReport) -> impl Iterator<Item = String> {
+    let first = report.first_skipped.first().map(|error| format!(", such as {error}"));
+    [
+        (
+            report.skipped,
+            format!("bad triples or statements were skipped{}", first.unwrap_or_default()),
+        ),
+        (report.encoded_iris, "bad IRIs were percent-encoded".into()),
+        (report.kept_language_tags, "bad language tags were kept".into()),
+        (report.ignored_keys.len() as u64, "keys that no @context defines were ignored".into()),
+    ]
+    .into_iter()
+    .filter(|&(count, _)| count > 0)
+    .map(|(count, what)| format!("{count} {what}"))
+}

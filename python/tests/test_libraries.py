@@ -1,0 +1,71 @@
+import subprocess
+import sys
+
+import pyoxigraph
+import pytest
+import rdflib
+from conftest import PREFIXES, data, needs_data
+from rdflib.compare import isomorphic
+
+import rdfhom
+
+TRIPLES = r""":a a :Cat ; :says "mi\"ao\n"@it , 01 , 1.50 , "x"^^:unknown ; :has [ :n true ] .
+:Cat rdfs:subClassOf :Animal ."""
+E = rdflib.Namespace("http://e/")
+
+pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")
+
+
+def test_an_rdflib_graph_comes_back_with_what_follows_and_is_not_changed():
+    graph = rdflib.Graph().parse(data=PREFIXES + TRIPLES)
+    size = len(graph)
+    store = rdfhom.Store(graph)
+    closure = store.to_rdflib()
+    assert len(graph) == size and (E.a, rdflib.RDF.type, E.Animal) in store
+    assert store.query("ASK { :a a :Animal }")
+    closure.remove((E.a, rdflib.RDF.type, E.Animal))
+    assert isomorphic(closure, graph)
+    assert store.remove(graph) == size and len(store) == 0
+
+
+def test_datasets_keep_their_graphs():
+    trig = PREFIXES + ":Cat rdfs:subClassOf :Animal . :g { :a a :Cat }"
+    oxigraph = pyoxigraph.Store()
+    oxigraph.load(trig, pyoxigraph.RdfFormat.TRIG)
+    for dataset in (rdflib.Dataset().parse(data=trig, format="trig"), oxigraph):
+        store = rdfhom.Store(dataset)
+        assert store.query("PREFIX : <http://e/> ASK { :a a :Animal GRAPH :g { :a a :Cat } }")
+        assert len(store.to_rdflib().graph(E.g)) == 1
+        assert set(store.stated().to_pyoxigraph()) == set(oxigraph)
+        assert len(rdfhom.Store(dataset, graphs="apart").inferred()) == 0
+
+
+def test_pyoxigraph_terms_survive_both_ways():
+    text = PREFIXES + TRIPLES + ' :a :doubts <<( :a :says "a b"@ar--rtl )>> .'
+    triples = [quad.triple for quad in pyoxigraph.parse(text, pyoxigraph.RdfFormat.TURTLE)]
+    expected = pyoxigraph.Store()
+    expected.extend(pyoxigraph.Quad(*triple) for triple in triples)
+    store = rdfhom.Store(triples, regime="simple")
+    assert set(store.to_pyoxigraph()) == set(expected)
+    assert triples[0] in store
+    with pytest.raises(ValueError, match="triple terms"):
+        store.to_rdflib()
+
+
+def test_neither_library_is_needed():
+    script = """import sys; sys.modules.update(rdflib=None, pyoxigraph=None, pandas=None)
+import rdfhom; print(len(rdfhom.Store([("<urn:a>", "<urn:b>", 1)])))"""
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "1\n"
+
+
+@needs_data
+def test_a_building_is_the_same_from_files_and_from_rdflib():
+    files = [data("brick/brick-1.1.ttl"), data("brick/soda-hall.ttl")]
+    graph = rdflib.Graph()
+    for file in files:
+        graph.parse(file)
+    query = "SELECT ?point { ?point a <https://brickschema.org/schema/1.1/Brick#Point> }"
+    points = set(rdfhom.Store(*files, regime="owl-rl").query(query))
+    closure = rdfhom.saturate(graph, regime="owl-rl").to_rdflib()
+    assert len(points) > 500
+    assert {str(row.point) for row in closure.query(query)} == {row.point.value for row in points}
