@@ -124,7 +124,7 @@ pub(crate) fn cores(bench: &Bench) -> io::Result<()> {
         smaller = Some(run.seconds);
     }
     let Some(data) = peer("RDFHOM_DATA") else { return Ok(()) };
-    for regime in ["rhodf", "rdfs", "owl-rl"] {
+    for regime in ["rhodf", "rdfs"] {
         let mut core = rdfhom(&format!("core --regime {regime}"));
         core.arg(data.join("brick/brick-1.1.ttl"));
         bench.row(&format!("`core --regime {regime}`, Brick 1.1"), &bench.time(core)?, "", None)?;

@@ -12,6 +12,33 @@ use crate::algebra::walk_all;
 use crate::sparql::pattern_mut;
 
 impl Sparql {
+    /// Whether a pattern matches predicates that it does not name, by a variable or by `!`.
+    pub fn has_open_predicate(&self) -> bool {
+        fn is_open(path: &PropertyPathExpression) -> bool {
+            use PropertyPathExpression::*;
+            match path {
+                NamedNode(_) => false,
+                NegatedPropertySet(_) => true,
+                Reverse(inner) | ZeroOrMore(inner) | OneOrMore(inner) | ZeroOrOne(inner) => {
+                    is_open(inner)
+                }
+                Sequence(a, b) | Alternative(a, b) => is_open(a) || is_open(b),
+            }
+        }
+        let is_variable =
+            |triple: &TriplePattern| matches!(triple.predicate, NamedNodePattern::Variable(_));
+        self.with_copy(|mut query| {
+            let mut found = false;
+            let mut look = |pattern: &mut GraphPattern| match pattern {
+                GraphPattern::Bgp { patterns } => found |= patterns.iter().any(is_variable),
+                GraphPattern::Path { path, .. } => found |= is_open(path),
+                _ => {}
+            };
+            walk_all(pattern_mut(&mut query), &mut look, &mut |_| {});
+            found
+        })
+    }
+
     /// The text of the query in which each constant is replaced by its `image`, or by a path if it has
     /// a `chain`. It fails with a constant whose image cannot stand in its place.
     pub fn renamed(

@@ -238,3 +238,24 @@ fn an_exchange_schema_gives_a_report_in_rdf() {
     sandbox.run("admit --schema in/schema.ttl -o report.ttl").expect(1, &[]);
     sandbox.run("entails report.ttl expected.ttl").expect(0, &[]);
 }
+
+#[test]
+fn a_map_with_chains_is_not_used_or_read_beyond_what_it_can_say() {
+    let sandbox = Sandbox::new()
+        .turtle("s.ttl", ":a :home 1 ; :land 2 . :d :work 3 ; :land 4 .")
+        .turtle("t.ttl", ":a :at [ :street 1 ; :in 2 ] . :d :at [ :street 3 ; :in 4 ] .");
+    sandbox.run("map s.ttl t.ttl --chains 2").expect(0, &["@share :at for :home :land\n"]);
+    let chains =
+        ":home -> :at/:street # as in SPARQL\n:work -> :at / :street\n:land -> :at / :in\n";
+    let mut sandbox =
+        sandbox.file("m", format!("{chains}@share :at for :home, :land # one place\n"));
+    sandbox.run("map s.ttl t.ttl --verify m").expect(0, &["@share :at for :home :land\n"]);
+    for pattern in [":a ?p 1", ":a !:other 1"] {
+        sandbox = sandbox.file("q.rq", format!("ASK {{ {pattern} }}"));
+        sandbox.run("map s.ttl t.ttl --verify m --rewrite q.rq").expect(2, &["would miss"]);
+    }
+    let sandbox = sandbox.file("m", format!("{chains}:a -> :at / :in\n"));
+    sandbox.run("map s.ttl t.ttl --verify m").expect(1, &["is a vertex"]);
+    let sandbox = sandbox.file("m", r#"{"maps": [{}], "sharing": [{"steps": [":at"]}]}"#);
+    sandbox.run("map s.ttl t.ttl --verify m").expect(2, &["an array for each map"]);
+}

@@ -127,7 +127,7 @@ impl ChainMap {
             for predicate in &predicates {
                 let chain = map.position(predicate).filter(|&at| {
                     let own = &map.chains()[at].steps;
-                    own.len() > steps.len() && own.starts_with(&steps)
+                    (1..own.len()).contains(&steps.len()) && own.starts_with(&steps)
                 });
                 let chain = chain.ok_or_else(|| {
                     let fault =
@@ -142,7 +142,11 @@ impl ChainMap {
 
     /// Reads one term as in Turtle, or several with `/` between them.
     pub fn parse_image(text: &str, prefixes: &Prefixes) -> Option<Vec<Term>> {
-        if let Some(term) = prefixes.expand(text) {
+        // A prefixed name may hold a slash, but not one that another such name follows.
+        let is_prefixed = |step: &str| {
+            step.trim().split_once(':').is_some_and(|(prefix, _)| prefixes.get(prefix).is_some())
+        };
+        if let Some(term) = prefixes.expand(text).filter(|_| !text.split('/').all(is_prefixed)) {
             return Some(vec![term]);
         }
         let mut steps = Vec::new();
@@ -187,7 +191,9 @@ fn from_lines(name: &str, text: &str, known: &Prefixes) -> Result<Entries, Input
             prefixes = own.merged(known);
         } else if let Some(sharing) = line.strip_prefix("@share") {
             let share = sharing.split_once(" for ").and_then(|(steps, predicates)| {
-                let predicates = predicates.split_whitespace().map(|text| prefixes.expand(text));
+                let predicates =
+                    predicates.split_whitespace().take_while(|text| !text.starts_with('#'));
+                let predicates = predicates.map(|text| prefixes.expand(text.trim_end_matches(',')));
                 Some((
                     ChainMap::parse_image(steps, &prefixes)?,
                     predicates.collect::<Option<_>>()?,
@@ -205,11 +211,13 @@ fn from_lines(name: &str, text: &str, known: &Prefixes) -> Result<Entries, Input
             let arrows = line.match_indices("->").take(MOST_ARROWS);
             let mut splits = arrows.map(|(at, _)| (&line[..at], &line[at + 2..]));
             let pair = splits.find_map(|(term, image)| {
-                Some((prefixes.expand(term)?, ChainMap::parse_image(image, &prefixes)?, position))
+                let parse = |text| ChainMap::parse_image(text, &prefixes);
+                let image = parse(image).or_else(|| parse(image.split_once(" #")?.0));
+                Some((prefixes.expand(term)?, image?, position))
             });
             entries.images.push(pair.ok_or_else(|| {
                 let fault =
-                    fail("expected two terms with -> between them, and only declared prefixes");
+                    fail("expected two terms with -> between them, or a chain such as :a / :b after it, and only declared prefixes");
                 if text.ends_with(line) { fault.cut_off() } else { fault }
             })?);
         }
@@ -234,7 +242,10 @@ fn from_json(name: &str, text: &str, prefixes: &Prefixes) -> Result<Entries, Inp
         |text: &str| prefixes.expand(text).ok_or_else(|| fail(&format!("{text:?} is no term")));
     let terms = |value: &Value| -> Result<Vec<Term>, InputError> {
         let values = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice);
-        values.iter().map(|value| term(value.as_str().unwrap_or_default())).collect()
+        let one = |value: &Value| {
+            value.as_str().map_or_else(|| Err(fail(&format!("{value} is no term"))), term)
+        };
+        values.iter().map(one).collect()
     };
     let mut entries = Entries::default();
     for (key, image) in
@@ -242,7 +253,11 @@ fn from_json(name: &str, text: &str, prefixes: &Prefixes) -> Result<Entries, Inp
     {
         entries.images.push((term(key)?, terms(image)?, None));
     }
-    for sharing in whole["sharing"][0].as_array().into_iter().flatten() {
+    let sharings = match &whole["sharing"] {
+        Value::Null => &[][..],
+        all => all[0].as_array().ok_or_else(|| fail("\"sharing\" needs an array for each map"))?,
+    };
+    for sharing in sharings {
         entries.shares.push((terms(&sharing["steps"])?, terms(&sharing["predicates"])?, None));
     }
     Ok(entries)

@@ -9,6 +9,8 @@ use rdfhom_input::{DEFAULT_BASE, Input, InputError};
 use rdfhom_query::Sparql;
 use rdfhom_rdf::{BlankScope, Graph, Kind, Prefixes, parse_canonical};
 
+use super::Chain;
+
 /// A function on RDF terms. Those that it does not list stay as they are.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct TermMap {
@@ -175,14 +177,14 @@ impl TermMap {
 
     /// Turns a SPARQL query over the source, which may use `prefixes` undeclared, into one over the target.
     pub fn rewrite(&self, query: Input, prefixes: &Prefixes) -> Result<String, InputError> {
-        self.rewrite_with_chains(query, prefixes, &|_| None)
+        self.rewrite_with_chains(query, prefixes, &[])
     }
 
     pub(super) fn rewrite_with_chains(
         &self,
         query: Input,
         prefixes: &Prefixes,
-        chain: &dyn Fn(&Term) -> Option<Vec<Term>>,
+        chains: &[Chain],
     ) -> Result<String, InputError> {
         let (name, base, images) = (
             query.name().to_owned(),
@@ -195,7 +197,10 @@ impl TermMap {
                 .get(&*term.to_string())
                 .map_or_else(|| term.clone(), |image| parse_canonical(image))
         };
-        query.renamed(&image, chain).map_err(|term| match chain(&term) {
+        let chain = |predicate: &Term| {
+            Some(chains.iter().find(|it| it.predicate == *predicate)?.steps.clone())
+        };
+        let text = query.renamed(&image, &chain).map_err(|term| match chain(&term) {
             Some(_) => InputError::new(
                 &name,
                 None,
@@ -204,6 +209,12 @@ impl TermMap {
                 ),
             ),
             None => InputError::new(&name, None, Inexpressible(term)),
-        })
+        })?;
+        if !chains.is_empty() && query.has_open_predicate() {
+            let message =
+                "a variable predicate, or one after !, would miss the triples that go to chains";
+            return Err(InputError::new(&name, None, message));
+        }
+        Ok(text)
     }
 }

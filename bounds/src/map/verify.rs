@@ -39,6 +39,8 @@ pub enum Fault {
     },
     /// The paths from this subject do not meet where the map says that they do.
     NotShared(Box<Term>),
+    /// This term goes to a chain, but is a subject or an object of the source.
+    ChainedVertex(Box<Term>),
 }
 
 impl Verification {
@@ -127,6 +129,9 @@ impl fmt::Display for Fault {
             Self::NoPath { ends, steps } => {
                 let steps = Vec::from_iter(steps.iter().map(Term::to_string)).join(" / ");
                 write!(f, "the target has no path {steps} from {} to {}", ends[0], ends[1])
+            }
+            Self::ChainedVertex(term) => {
+                write!(f, "{term} is a vertex, and so cannot go to a chain")
             }
             Self::NotShared(subject) => {
                 write!(f, "the paths from {subject} do not share the nodes that the map shares")

@@ -63,6 +63,19 @@ impl ChainMap {
         Placed { paths, steps: steps.collect(), triples }
     }
 
+    /// Whether two predicates with one chain share a node though no subject has both. Each may stand
+    /// for another kind of such node, as a home's street and an office's do.
+    fn joins_strangers(&self, subjects: &[Vec<Chained>]) -> bool {
+        let mut pairs = (0..self.chains.len()).flat_map(|b| (0..b).map(move |a| [a, b]));
+        pairs.any(|pair| {
+            let [a, b] = pair.map(|chain| &self.chains[chain]);
+            let has_both = |own: &Vec<Chained>| {
+                pair.iter().all(|&chain| own.iter().any(|it| it.chain == chain))
+            };
+            a.steps == b.steps && a.owners[0] == b.owners[0] && !subjects.iter().any(has_both)
+        })
+    }
+
     /// Lets each chain share as many inner nodes with an earlier one as `target` bears out: some
     /// subject has one value of each, and the paths of all such subjects meet.
     pub(super) fn learn_sharing(&mut self, source: &Graph, target: &Graph, paths: &Paths) {
@@ -83,7 +96,9 @@ impl ChainMap {
                     }
                     let before = self.chains.clone();
                     self.share([first, second], depth);
-                    if !subjects.iter().all(|triples| placed.meet(self, triples)) {
+                    if !subjects.iter().all(|triples| placed.meet(self, triples))
+                        || self.joins_strangers(&subjects)
+                    {
                         self.chains = before;
                     }
                 }

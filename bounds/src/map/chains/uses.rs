@@ -1,7 +1,6 @@
 //! Moving data and queries along a map with chains.
 
 use hashbrown::HashMap;
-use oxrdf::Term;
 use rdfhom_engine::{Node, Table};
 use rdfhom_input::{Input, InputError};
 use rdfhom_rdf::{Graph, Prefixes};
@@ -56,7 +55,6 @@ impl ChainMap {
     /// Turns a SPARQL query over the source, which may use `prefixes` undeclared, into one over the
     /// target. A predicate with a chain becomes a property path.
     pub fn rewrite(&self, query: Input, prefixes: &Prefixes) -> Result<String, InputError> {
-        let chain = |predicate: &Term| Some(self.chains[self.position(predicate)?].steps.clone());
-        self.terms().rewrite_with_chains(query, prefixes, &chain)
+        self.terms().rewrite_with_chains(query, prefixes, &self.chains)
     }
 }

@@ -23,6 +23,10 @@ impl ChainMap {
             .iter()
             .filter_map(|it| source.terms().get(&it.predicate.to_string()))
             .collect();
+        let is_vertex = vertices(source);
+        if let Some(&vertex) = chained.iter().filter(|&&node| is_vertex[node as usize]).min() {
+            return Err(Fault::ChainedVertex(Box::new(source.terms().term(vertex))));
+        }
         let is_plain = |predicate: Node| !chained.contains(&predicate);
         let mut verification = self.terms().verify_predicates(source, target, is_plain)?;
 
@@ -43,7 +47,7 @@ impl ChainMap {
 
         let images = self.terms().images(source, target);
         let mut roles = vec![Role::New; target.terms().len()];
-        for (&image, _) in images.iter().zip(vertices(source)).filter(|(_, is_vertex)| *is_vertex) {
+        for (&image, _) in images.iter().zip(is_vertex).filter(|(_, is_vertex)| *is_vertex) {
             roles[image as usize] = Role::Old;
         }
         let mut reached = HashSet::new();
