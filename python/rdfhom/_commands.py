@@ -121,6 +121,7 @@ def core(
     data: str | bytes | None = None,
     format: str | None = None,
     regime: str = "simple",
+    rules: Path | Iterable[Path] = (),
     **options: Unpack[Options],
 ) -> Graph:
     """An equivalent subgraph with nothing redundant.
@@ -128,7 +129,7 @@ def core(
     >>> len(rdfhom.core(data="<urn:a> <urn:b> <urn:c> , [] ."))
     1
     """
-    given = gathered(sources, data=data, format=format)
+    given = gathered(sources, data=data, format=format, rules=rules)
     return Graph._of(_native.core(given, completed(regime, options)))
 
 
@@ -200,12 +201,16 @@ def admit(
 def exchange(
     source: Path,
     mapping: Path,
-    shapes: Path,
+    shapes: Path | None = None,
+    *,
+    null: str | Iterable[str] = (),
+    date_format: str | None = None,
     **options: Unpack[Options],
 ) -> Graph:
-    """Turn a SQLite file, CSV files or a `postgresql://` database into RDF that meets `shapes`.
+    """Turn a SQLite file, CSV files or a `postgresql://` database into RDF, by R2RML or DLGP.
 
-    It raises `NoSolutionError` if no graph does.
+    With `shapes`, the RDF meets them, or `NoSolutionError` says why none can. `null` and
+    `date_format` say how CSV writes a missing value and a date.
 
     >>> files = (f"examples/library.{end}" for end in ("sqlite", "dlgp", "shex"))
     >>> len(rdfhom.exchange(*files))
@@ -214,7 +219,9 @@ def exchange(
     given = {
         "source": os.fspath(source),
         "mapping": document(mapping, "mapping"),
-        "shapes": document(shapes, "shapes"),
+        "shapes": None if shapes is None else document(shapes, "shapes"),
+        "nulls": [null] if isinstance(null, str) else list(null),
+        "date_format": date_format,
     }
     graph, causes, count = _native.exchange(given, completed("simple", options))
     if graph is None:

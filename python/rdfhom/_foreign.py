@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import datetime
+import numbers
+import os
 import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from decimal import Decimal
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from rdfhom import _native
 from rdfhom._errors import warn
-from rdfhom._terms import BlankNode, Literal, NamedNode, Term, TripleTerm, from_text, quoted
+from rdfhom._terms import XSD, BlankNode, Literal, NamedNode, Term, TripleTerm, from_text, quoted
 
 if TYPE_CHECKING:
     import pyoxigraph
@@ -19,13 +23,34 @@ T = TypeVar("T")
 
 UNNAMED = -1
 _RDFLIB_DEFAULT_GRAPH = "urn:x-rdflib:default"
+_EQUAL_BY_VALUE = frozenset([float, Decimal, datetime.datetime])
 _LABEL = re.compile(r"\w([\w.-]*[\w-])?", re.ASCII)
+_MINTED = re.compile(r"(anon|assertion|cell|class|inverse|new|null|quad|triple|tuple|via)\d+")
+
+
+def new_scope() -> str:
+    """A name for the blank nodes of one store or graph.
+
+    Each counts its own from `anon1`, but to another library a label is one node everywhere. So the
+    label leaves with its scope, and loses that when it comes back.
+    """
+    return f"_{os.urandom(8).hex()}"
+
+
+def _label_abroad(node: Term, scope: str) -> str:
+    return node.value + scope if _MINTED.fullmatch(node.value) else node.value
 
 
 def is_instance(value: object, module: str, *names: str) -> bool:
     """Whether `value` is of one of these classes of `module`, which is then loaded."""
     loaded = sys.modules.get(module)
     return isinstance(value, tuple(getattr(loaded, name, ()) for name in names))
+
+
+def text_in(scope: str, term: object) -> str:
+    """As `text_of`, for the store or graph of this `scope`."""
+    text = text_of(term)
+    return text.removesuffix(scope) if text[:1] == "_" else text
 
 
 def text_of(term: object) -> str:
@@ -47,6 +72,13 @@ def text_of(term: object) -> str:
         return str(term)
     if is_instance(term, "pyoxigraph", "Triple"):
         return f"<<( {' '.join(map(text_of, foreign))} )>>"
+    if isinstance(term, numbers.Integral):
+        return str(Literal(int(term)))
+    if isinstance(term, Decimal) and term.is_finite():
+        return f'"{term:f}"^^<{XSD}decimal>'
+    if isinstance(term, datetime.date):
+        kind = "dateTime" if isinstance(term, datetime.datetime) else "date"
+        return f'"{term.isoformat()}"^^<{XSD}{kind}>'
     raise TypeError(f"{term!r} is no RDF term")
 
 
@@ -87,7 +119,7 @@ def _prefixes_of_rdflib(graph: Any, texts: list[str]) -> dict[str, str]:  # noqa
     return {name: str(iri) for name, iri in graph.namespaces() if f"<{iri}" in everything}
 
 
-def to_native(data: object, prefixes: dict[str, str]) -> _native.Graph:
+def to_native(data: object, prefixes: dict[str, str], scope: str) -> _native.Graph:
     """A graph of either library, one statement, or any iterable of statements."""
     statements: Any = [data] if is_statement(data) else data
     is_rdflib = is_instance(data, "rdflib", "Graph")
@@ -97,15 +129,16 @@ def to_native(data: object, prefixes: dict[str, str]) -> _native.Graph:
         raise TypeError(f"expected a path, a graph or triples, not {data!r}")
     texts: list[str] = []
     cells: list[int] = []
-    # Terms of different types may be equal, as 1 and True are.
+    # Different terms may be equal to Python, as 1 and True are, or 0.0 and -0.0.
     positions: dict[tuple[type, object], int] = {}
 
     def position(term: object) -> int:
-        key = (type(term), term)
+        kind = type(term)
+        key = (kind, repr(term) if kind in _EQUAL_BY_VALUE else term)
         known = positions.get(key)
         if known is None:
             known = positions[key] = len(texts)
-            texts.append(text_of(term))
+            texts.append(text_in(scope, term))
         return known
 
     for statement in statements:
@@ -131,7 +164,7 @@ def statements(
     return zip(converted, converted, converted, converted, strict=True)
 
 
-def to_rdflib(graph: _native.Graph) -> rdflib.Graph:
+def to_rdflib(graph: _native.Graph, scope: str) -> rdflib.Graph:
     """A `Dataset` if there are named graphs, and else a `Graph`."""
     import rdflib
 
@@ -139,7 +172,7 @@ def to_rdflib(graph: _native.Graph) -> rdflib.Graph:
         if isinstance(term, NamedNode):
             return rdflib.URIRef(term.value)
         if isinstance(term, BlankNode):
-            return rdflib.BNode(term.value)
+            return rdflib.BNode(_label_abroad(term, scope))
         if not isinstance(term, Literal):
             raise ValueError(f"rdflib has no triple terms, such as {term}")
         if term.direction:
@@ -148,7 +181,7 @@ def to_rdflib(graph: _native.Graph) -> rdflib.Graph:
         return rdflib.Literal(term.value, term.language, datatype, normalize=False)
 
     is_dataset = graph.has_named_graphs()
-    result = rdflib.Dataset() if is_dataset else rdflib.Graph()
+    result = rdflib.Dataset(default_union=graph.is_merged()) if is_dataset else rdflib.Graph()
     for name, namespace in graph.prefixes():
         result.bind(name, namespace, replace=True)
     contexts: dict[object, rdflib.Graph] = {}
@@ -165,16 +198,17 @@ def to_rdflib(graph: _native.Graph) -> rdflib.Graph:
     return result
 
 
-def to_pyoxigraph(graph: _native.Graph) -> pyoxigraph.Store:
+def to_pyoxigraph(graph: _native.Graph, scope: str) -> pyoxigraph.Store:
     """A store in memory."""
     import pyoxigraph
 
     def convert(term: Term) -> Any:  # noqa: ANN401
         if isinstance(term, TripleTerm):
             return pyoxigraph.Triple(*map(convert, term.triple))
+        if isinstance(term, BlankNode):
+            return pyoxigraph.BlankNode(_label_abroad(term, scope))
         if not isinstance(term, Literal):
-            kind = pyoxigraph.NamedNode if isinstance(term, NamedNode) else pyoxigraph.BlankNode
-            return kind(term.value)
+            return pyoxigraph.NamedNode(term.value)
         if term.direction:
             direction = pyoxigraph.BaseDirection(term.direction)
             return pyoxigraph.Literal(term.value, language=term.language, direction=direction)

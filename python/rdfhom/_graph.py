@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 Source: TypeAlias = Path | Iterable[Any]
 """A file, a folder, a graph of rdfhom, rdflib or pyoxigraph, or a list of such; or statements."""
 
+_FORMATS = ("nt", "ttl", "turtle", "nq", "trig", "rdfxml", "jsonld", "n3", "cogxml", "dlgp")
+
 PLAIN_TRANSLATION: dict[str, object] = {
     "via": "nat",
     "signatures": "vocabulary",
@@ -41,6 +43,8 @@ def format_for(format: str | None, path: Path | None) -> str:
 
 class Triples(ABC):
     """What a `Graph` and a `Store` have in common: `len`, iteration, and ways out."""
+
+    _scope: str
 
     @abstractmethod
     def _whole(self) -> _native.Graph: ...
@@ -73,15 +77,17 @@ class Triples(ABC):
         it, the extension of `path` decides, or else it is `nt`. With `sort`, isomorphic graphs give
         the same text.
         """
+        if format is None and path in _FORMATS:
+            raise ValueError(f"the first argument is a path; for a text, write format={path!r}")
         return self._whole().serialize(format_for(format, path), path, sort, PLAIN_TRANSLATION)
 
     def to_rdflib(self) -> rdflib.Graph:
         """A new rdflib `Graph`, or a `Dataset` if there are named graphs."""
-        return _foreign.to_rdflib(self._whole())
+        return _foreign.to_rdflib(self._whole(), self._scope)
 
     def to_pyoxigraph(self) -> pyoxigraph.Store:
         """A new pyoxigraph `Store`."""
-        return _foreign.to_pyoxigraph(self._whole())
+        return _foreign.to_pyoxigraph(self._whole(), self._scope)
 
 
 class Graph(Triples):
@@ -101,12 +107,14 @@ class Graph(Triples):
         format: str | None = None,
         base: str | None = None,
     ) -> None:
-        given = gathered(sources, data=data, format=format)
+        self._scope = _foreign.new_scope()
+        given = gathered(sources, data=data, format=format, scope=self._scope)
         self._native = _native.read(given, completed("simple", {"base": base}))
 
     @classmethod
-    def _of(cls, native: _native.Graph) -> Graph:
+    def _of(cls, native: _native.Graph, scope: str | None = None) -> Graph:
         graph = cls.__new__(cls)
+        graph._scope = scope or _foreign.new_scope()
         graph._native = native
         return graph
 
@@ -114,15 +122,15 @@ class Graph(Triples):
         return self._native
 
     def __contains__(self, triple: Iterable[object]) -> bool:
-        return self._native.contains(texts_of(triple))
+        return self._native.contains(texts_of(triple, self._scope))
 
     def __repr__(self) -> str:
         return f"<rdfhom.Graph of {len(self)} triples>"
 
 
-def texts_of(triple: Iterable[object]) -> list[str]:
+def texts_of(triple: Iterable[object], scope: str) -> list[str]:
     """The terms of one triple, as Turtle."""
-    texts = [] if isinstance(triple, str) else [_foreign.text_of(term) for term in triple]
+    texts = [] if isinstance(triple, str) else [_foreign.text_in(scope, term) for term in triple]
     if len(texts) != 3:
         raise TypeError(f"{triple!r} is no triple")
     return texts
@@ -146,10 +154,14 @@ def gathered(
     format: str | None = None,
     rules: object = (),
     prefixes: dict[str, str] | None = None,
+    scope: str = "",
 ) -> dict[str, Any]:
-    """The sources sorted into files and graphs, as the native half takes them."""
+    """The sources sorted into files and graphs, as the native half takes them.
+
+    A graph of rdfhom has blank nodes of its own, unless it is of this `scope`.
+    """
     paths: list[object] = []
-    graphs: list[_native.Graph] = []
+    graphs: dict[str, list[_native.Graph]] = {scope: []}
     pending = list(sources)[::-1]
     while pending:
         source = pending.pop()
@@ -157,15 +169,18 @@ def gathered(
             if isinstance(source, str) and "\n" in source:
                 raise TypeError("a string is a path; give a text as data=, or as Graph(data=)")
             paths.append(source)
+        elif hasattr(source, "readline"):
+            raise TypeError("give the path of a file, or its text as data=")
         elif isinstance(source, Triples):
-            graphs.append(source._whole())
+            graphs.setdefault(source._scope, []).append(source._whole())
         elif isinstance(source, list) and source and all(map(_is_whole_source, source)):
             pending += source[::-1]
         else:
-            graphs.append(_foreign.to_native(source, prefixes or {}))
+            graphs[scope].append(_foreign.to_native(source, prefixes or {}, scope))
     return {
         "paths": paths,
-        "graphs": graphs,
+        "graphs": graphs.pop(scope),
+        "apart": list(graphs.values()),
         "data": data.encode() if isinstance(data, str) else data,
         "format": format,
         "rules": [document(rule, "rules") for rule in several(rules)],

@@ -59,6 +59,8 @@ def completed(regime: str, given: Options) -> dict[str, object]:
         if name not in _DEFAULTS:
             raise TypeError(f"unexpected keyword argument {name!r}")
     options = _DEFAULTS | given
+    if min(options["max_depth"] or 0, options["max_facts"] or 0) < 0:
+        raise ValueError("max_depth and max_facts cannot be negative")
     datatypes = options["datatypes"]
     return {
         **options,

@@ -5,7 +5,8 @@ from __future__ import annotations
 import threading
 from collections.abc import Iterator
 from itertools import islice
-from typing import TYPE_CHECKING, Any, ClassVar
+from operator import itemgetter
+from typing import TYPE_CHECKING, Any, ClassVar, overload
 
 from rdfhom import _native
 from rdfhom._errors import BudgetError, Error
@@ -54,7 +55,11 @@ class Row(tuple[Any, ...]):
 
 def _row_class(variables: tuple[str, ...]) -> type[Row]:
     positions = {name: position for position, name in enumerate(variables)}
-    return type("Row", (Row,), {"__slots__": (), "_fields": variables, "_positions": positions})
+    members: dict[str, object] = {"__slots__": (), "_fields": variables, "_positions": positions}
+    # A tuple's own methods would hide these variables.
+    for name in positions.keys() & {"count", "index"}:
+        members[name] = property(itemgetter(positions[name]))
+    return type("Row", (Row,), members)
 
 
 def _rebuilt(variables: tuple[str, ...], terms: tuple[Any, ...]) -> Row:
@@ -123,9 +128,17 @@ class Rows:
     def __bool__(self) -> bool:
         return self._has(1)
 
-    def __getitem__(self, position: int) -> Row:
-        self._has(position + 1 if position >= 0 else float("inf"))
-        return self._rows[position]
+    @overload
+    def __getitem__(self, key: int) -> Row: ...
+
+    @overload
+    def __getitem__(self, key: slice) -> list[Row]: ...
+
+    def __getitem__(self, key: int | slice) -> Row | list[Row]:
+        ends = (key.start or 0, key.stop) if isinstance(key, slice) else (key, key)
+        is_bounded = all(end is not None and end >= 0 for end in ends)
+        self._has(max(ends) + 1 if is_bounded else float("inf"))
+        return self._rows[key]
 
     def to_pandas(self) -> pandas.DataFrame:
         """A `DataFrame` with a column for each variable, whose cells are from `Term.to_python`."""

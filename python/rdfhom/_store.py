@@ -58,6 +58,7 @@ class Store(Triples):
         self._regime = regime
         self._options = completed(regime, options)
         self._writing = threading.Lock()
+        self._scope = _foreign.new_scope()
         given = gathered(sources, data=data, format=format, rules=rules)
         self._state = _State(_native.Store(self._options).add(given, True, self._options)[0])
 
@@ -80,7 +81,8 @@ class Store(Triples):
     ) -> int:
         """State more triples, and return how many are new. If it fails, nothing has changed.
 
-        The blank nodes of a file or a text are new. Any other is the one of the same label.
+        The blank nodes of a file, a text, or another store or `Graph` are new. Any other is the one
+        of the same label.
         """
         return self._change(_native.Store.add, sources, data, format, timeout)
 
@@ -111,14 +113,20 @@ class Store(Triples):
         format: str | None,
         timeout: float | None,
     ) -> int:
-        given = gathered(sources, data=data, format=format, prefixes=self.prefixes)
+        given = gathered(
+            sources, data=data, format=format, prefixes=self.prefixes, scope=self._scope
+        )
+        if change is _native.Store.remove:
+            given["graphs"] += [graph for group in given["apart"] for graph in group]
+            given["apart"] = []
         options = self._options_with(timeout)
         with self._writing:
             native = self._state.native
             total = 0
             if given["graphs"]:
-                native, total = change(native, {**given, "paths": [], "data": None}, False, options)
-            if given["paths"] or data is not None:
+                by_label: dict[str, Any] = {**given, "paths": [], "apart": [], "data": None}
+                native, total = change(native, by_label, False, options)
+            if given["paths"] or given["apart"] or data is not None:
                 native, count = change(native, {**given, "graphs": []}, True, options)
                 total += count
             self._state = _State(native)
@@ -158,7 +166,7 @@ class Store(Triples):
         """
         prepared = self._asked(timeout).native.query(query, self._options_with(timeout)["timeout"])
         if prepared.form() == "graph":
-            return Graph._of(prepared.graph())
+            return Graph._of(prepared.graph(), self._scope)
         rows = Rows(prepared)
         return bool(rows) if prepared.form() == "boolean" else rows
 
@@ -198,7 +206,7 @@ class Store(Triples):
         """
         is_row = isinstance(triple, list) and _foreign.is_statement(tuple(triple))
         triples = [triple] if is_row or _foreign.is_statement(triple) else triple
-        goals = list(map(texts_of, triples))
+        goals = [texts_of(goal, self._scope) for goal in triples]
         proof = self._state.native.explain(goals, self._options_with(timeout)["timeout"])
         return None if proof is None else Proof(proof)
 
@@ -207,21 +215,27 @@ class Store(Triples):
         return iter(self._matching(pattern))
 
     def _matching(self, pattern: Iterable[object]) -> Graph:
-        texts = [None if term is None else _foreign.text_of(term) for term in pattern]
+        texts = [None if term is None else _foreign.text_in(self._scope, term) for term in pattern]
         if len(texts) != 3 or isinstance(pattern, str):
             raise TypeError(f"{pattern!r} is no triple")
-        return Graph._of(self._asked().native.matching(texts))
+        return Graph._of(self._asked().native.matching(texts), self._scope)
 
     def __contains__(self, triple: Iterable[object]) -> bool:
-        return len(self._matching(triple)) > 0
+        terms = triple if isinstance(triple, str) else tuple(triple)
+        if len(self._matching(terms)) > 0:
+            return True
+        # The store may hold the value of a literal in another spelling.
+        is_whole = all(term is not None for term in terms)
+        is_literal = is_whole and _foreign.text_of(terms[2])[:1] in '"+-.0123456789'
+        return is_literal and self.explain([terms]) is not None
 
     def stated(self) -> Graph:
         """The triples that were added, with the rules."""
-        return Graph._of(self._state.native.stated())
+        return Graph._of(self._state.native.stated(), self._scope)
 
     def inferred(self) -> Graph:
         """The triples that follow and are not stated."""
-        return Graph._of(self._asked().native.inferred())
+        return Graph._of(self._asked().native.inferred(), self._scope)
 
     def copy(self) -> Store:
         """A store that changes apart from this one. It costs next to nothing."""

@@ -79,6 +79,11 @@ class Consistency:
     def __bool__(self) -> bool:
         return not self.clashes
 
+    def __str__(self) -> str:
+        return (
+            "\n".join(["inconsistent", *map(str, self.clashes)]) if self.clashes else "consistent"
+        )
+
 
 @dataclass(frozen=True)
 class Step:

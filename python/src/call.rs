@@ -21,6 +21,7 @@ pub(crate) struct Call {
     token: CancellationToken,
     pub remarks: Vec<Remark>,
     pub warnings: Vec<String>,
+    pub notes: Vec<String>,
 }
 
 impl Call {
@@ -41,7 +42,7 @@ impl Call {
 
     /// A further call that shares the limits of an earlier one.
     pub(crate) fn resumed(budget: Budget, token: CancellationToken) -> Self {
-        Self { budget, token, remarks: Vec::new(), warnings: Vec::new() }
+        Self { budget, token, remarks: Vec::new(), warnings: Vec::new(), notes: Vec::new() }
     }
 
     pub(crate) fn token(&self) -> CancellationToken {
@@ -91,7 +92,8 @@ impl Call {
 
     fn tell(self, py: Python) -> PyResult<()> {
         let remarks = self.remarks.iter().map(|remark| (remark.to_string(), remark.is_warning()));
-        for message in self.warnings.into_iter().map(|warning| (warning, true)).chain(remarks) {
+        let notes = self.notes.into_iter().map(|note| (note, false));
+        for message in self.warnings.into_iter().map(|it| (it, true)).chain(notes).chain(remarks) {
             py.import("rdfhom._errors")?.call_method1("tell", message)?;
         }
         Ok(())

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use pyo3::prelude::*;
 use rdfhom::admit::{Exception, Guard, Reservation, Verdict};
-use rdfhom::exchange::{Database, Outcome, Setting};
+use rdfhom::exchange::{CsvOptions, Database, MappingOptions, Outcome, Setting};
 use rdfhom::map::{ChainMapper, MapOptions, Vertices};
 use rdfhom::{Knowledge, Reasoner, Regime, SaturateOptions, Syntax};
 
@@ -228,7 +228,9 @@ pub(crate) fn admit(
 pub(crate) struct Exchanging {
     source: PathBuf,
     mapping: Document,
-    shapes: Document,
+    shapes: Option<Document>,
+    nulls: Vec<String>,
+    date_format: Option<String>,
 }
 
 /// The solution, or else the causes of there being none and how many there are.
@@ -237,12 +239,23 @@ type RawExchange = (Option<Graph>, Vec<String>, usize);
 #[pyfunction]
 pub(crate) fn exchange(py: Python, given: Exchanging, options: Options) -> PyResult<RawExchange> {
     reasoning(py, options, |_, options, call| {
-        let mut database = Database::open(given.source, options.encoding()?)?;
-        let setting = Setting::new(&mut database, given.mapping.open()?, given.shapes.open()?)?;
+        let mut csv = CsvOptions::default();
+        csv.encoding = options.encoding()?;
+        csv.nulls = given.nulls;
+        csv.date_format = given.date_format.map(|text| parsed("date_format", &text)).transpose()?;
+        let (reading, mut applying) = (options.reading()?, MappingOptions::default());
+        applying.base = reading.base;
+        applying.skip_invalid = reading.skip_invalid;
+        let mut database = Database::open_with(given.source, &csv)?;
+        let shapes = given.shapes.map(|shapes| shapes.open()).transpose()?;
+        let setting = Setting::read(&mut database, given.mapping.open()?, shapes, &applying)?;
         let setting = setting.with_budget(call.budget());
         call.warnings.extend_from_slice(setting.warnings());
         Ok(match setting.solve(&mut database, &mut call.warnings)? {
-            Outcome::Solved(solution) => (Some(solution.graph.into()), Vec::new(), 0),
+            Outcome::Solved(solution) => {
+                call.notes.extend(solution.notes);
+                (Some(solution.graph.into()), Vec::new(), 0)
+            }
             Outcome::NoSolution(failure) => (
                 None,
                 failure.causes.into_iter().map(|cause| cause.message).collect(),

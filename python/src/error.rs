@@ -36,7 +36,9 @@ impl Error {
                 };
                 let line = error.position.map(|position| position.line);
                 let column = error.position.map(|position| position.column);
-                errors.call_method1(class, (error.to_string(), error.input, line, column))
+                let message = error.to_string().replace("--skip-invalid", "skip_invalid=True");
+                let message = message.replace("--lenient", "lenient=True");
+                errors.call_method1(class, (message, error.input, line, column))
             }
             Self::Invalid(cause) | Self::Unknown(Unknown::InvalidRules(cause)) => {
                 errors.call_method1("InputError", (cause,))

@@ -51,11 +51,17 @@ pub(crate) struct Graph {
     pub knowledge: Arc<Knowledge>,
     /// Conceptual graphs as RDF.
     translated: OnceLock<rdfhom::Graph>,
+    /// What was wrong with each statement that was left out. Whoever reads the graph must act on these.
+    pub faults: Vec<String>,
 }
 
 impl<T: Into<Knowledge>> From<T> for Graph {
     fn from(knowledge: T) -> Self {
-        Self { knowledge: Arc::new(knowledge.into()), translated: OnceLock::new() }
+        Self {
+            knowledge: Arc::new(knowledge.into()),
+            translated: OnceLock::new(),
+            faults: Vec::new(),
+        }
     }
 }
 
@@ -68,6 +74,25 @@ impl Graph {
                 .get_or_init(|| Knowledge::clone(&self.knowledge).into_graph(&mut Vec::new())),
         }
     }
+}
+
+/// The triple that `cells` pick among `nodes`, and the name of its graph.
+fn statement(
+    graph: &rdfhom::Graph,
+    nodes: &[Result<Node, String>],
+    [subject, predicate, object, name]: [i64; 4],
+) -> Result<([Node; 3], Option<Node>), String> {
+    let node = |cell: i64| nodes.get(cell as usize).ok_or("a cell is no term")?.clone();
+    let triple = [node(subject)?, node(predicate)?, node(object)?];
+    if !graph.terms.is_legal(triple) {
+        let triple = triple.map(|node| graph.terms.text(node)).join(" ");
+        return Err(format!("{triple} is not legal RDF"));
+    }
+    let name = (name != UNNAMED).then(|| node(name)).transpose()?;
+    if name.is_some_and(|name| !graph.terms.is_legal([name, triple[1], triple[2]])) {
+        return Err("the name of a graph is an IRI or a blank node".into());
+    }
+    Ok((triple, name))
 }
 
 #[pymethods]
@@ -83,32 +108,23 @@ impl Graph {
         Call::new(None)?.run(py, move |_| {
             let mut graph = rdfhom::Graph::default().with_prefixes(prefixes_of(&prefixes));
             let known = graph.prefixes.with_standard();
-            let number = |text: &String| Ok(graph.terms.intern(term(text, &known)?.as_ref()));
-            let nodes: Vec<Node> = terms.iter().map(number).collect::<Result<_, Error>>()?;
-            let node = |&cell: &i64| {
-                nodes.get(cell as usize).copied().ok_or_else(|| Error::invalid("a cell is no term"))
+            let number = |text: &String| match term(text, &known) {
+                Ok(term) => Ok(graph.terms.intern(term.as_ref())),
+                Err(Error::Invalid(cause)) => Err(cause),
+                Err(_) => Err(format!("{text} is no RDF term")),
             };
-            let mut unnamed = Vec::new();
-            let mut named = Vec::new();
-            for [subject, predicate, object, name] in cells.as_chunks().0 {
-                let triple = [node(subject)?, node(predicate)?, node(object)?];
-                if !graph.terms.is_legal(triple) {
-                    let triple = triple.map(|node| graph.terms.text(node)).join(" ");
-                    return Err(Error::invalid(format_args!("{triple} is not legal RDF")));
-                }
-                match *name {
-                    UNNAMED => unnamed.push(triple),
-                    _ if !graph.terms.is_legal([node(name)?, triple[1], triple[2]]) => {
-                        return Err(Error::invalid(
-                            "the name of a graph is an IRI or a blank node",
-                        ));
-                    }
-                    _ => named.push([triple[0], triple[1], triple[2], node(name)?]),
+            let nodes: Vec<Result<Node, String>> = terms.iter().map(number).collect();
+            let (mut unnamed, mut named, mut faults) = (Vec::new(), Vec::new(), Vec::new());
+            for &cells in cells.as_chunks().0 {
+                match statement(&graph, &nodes, cells) {
+                    Ok((triple, None)) => unnamed.push(triple),
+                    Ok(([s, p, o], Some(name))) => named.push([s, p, o, name]),
+                    Err(fault) => faults.push(fault),
                 }
             }
             graph.triples =
                 graph.named.add(Table::from_rows(unnamed), Table::from_rows(named), |_| false);
-            Ok(graph.into())
+            Ok(Self { faults, ..graph.into() })
         })
     }
 
@@ -128,6 +144,11 @@ impl Graph {
 
     fn prefixes(&self) -> Vec<(String, String)> {
         pairs_of(&self.knowledge.prefixes())
+    }
+
+    /// Whether the default graph is the union of all graphs.
+    fn is_merged(&self) -> bool {
+        self.rdf().named.mode == rdfhom::Graphs::Merged
     }
 
     fn has_named_graphs(&self) -> bool {

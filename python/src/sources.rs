@@ -33,11 +33,14 @@ pub(crate) struct Sources {
     data: Option<pyo3::pybacked::PyBackedBytes>,
     format: Option<String>,
     rules: Vec<Document>,
+    /// Graphs whose blank nodes go by their labels.
     graphs: Vec<Py<Graph>>,
+    /// Groups of graphs, each with blank nodes of its own.
+    apart: Vec<Vec<Py<Graph>>>,
 }
 
 impl Sources {
-    /// Merges them. The graphs in memory share their blank nodes, which keep their labels.
+    /// Merges them.
     pub(crate) fn read(self, options: &Options, call: &mut Call) -> Result<Knowledge, Error> {
         self.read_with(Reader::new(options.reading()?), options, call)
     }
@@ -64,7 +67,8 @@ impl Sources {
         call: &mut Call,
     ) -> Result<Knowledge, Error> {
         let format: Option<Format> = self.format.map(|name| parsed("format", &name)).transpose()?;
-        if let [only] = &self.graphs[..]
+        let all = Vec::from_iter(self.graphs.iter().chain(self.apart.iter().flatten()));
+        if let [only] = &all[..]
             && only.get().knowledge.is_conceptual()
             && self.paths.is_empty()
             && self.data.is_none()
@@ -93,15 +97,43 @@ impl Sources {
         for (name, report) in &reports {
             call.warnings.extend(losses(report).map(|loss| format!("{name}: {loss}")));
         }
-        let mut knowledge = reader.finish()?;
-        let mut graphs = self.graphs.iter().map(|graph| graph.get().rdf().clone());
-        if let Some(mut merged) = graphs.next() {
-            for graph in graphs {
-                merged.absorb(&graph.with_graphs(merged.named.mode));
+        let reading = options.reading()?;
+        let faults = Vec::from_iter(all.iter().flat_map(|graph| &graph.get().faults));
+        match faults.first() {
+            Some(first) if reading.skip_invalid || reading.lenient => {
+                call.warnings
+                    .push(format!("{} bad statements were skipped: {first}", faults.len()));
             }
-            knowledge = knowledge.with_graph(merged.with_graphs(options.reading()?.graphs));
+            Some(first) => return Err(Error::invalid(first)),
+            None => {}
         }
-        Ok(knowledge)
+        let mut groups = [&self.graphs].into_iter().chain(&self.apart).filter_map(|group| {
+            let graphs = group.iter().map(|it| picked(it.get().rdf(), reading.graph.as_deref()));
+            graphs.reduce(absorbing)
+        });
+        let knowledge = reader.finish()?;
+        let Some(first) = groups.next() else { return Ok(knowledge) };
+        let merged = groups.fold(first, |merged, graph| {
+            let graph = graph.apart_from(&merged.terms);
+            absorbing(merged, graph)
+        });
+        Ok(knowledge.with_graph(merged.with_graphs(reading.graphs)))
+    }
+}
+
+fn absorbing(mut merged: rdfhom::Graph, graph: rdfhom::Graph) -> rdfhom::Graph {
+    merged.absorb(&graph.with_graphs(merged.named.mode));
+    merged
+}
+
+/// The graph of this `name` in a dataset, or else all of it.
+fn picked(graph: &rdfhom::Graph, name: Option<&str>) -> rdfhom::Graph {
+    match name.filter(|_| graph.has_named_graphs()) {
+        Some(name) => {
+            let triples = graph.named.triples_in(graph.terms.get_iri(name).as_slice());
+            rdfhom::Graph::from_parts(graph.terms.clone(), triples, graph.prefixes.clone())
+        }
+        None => graph.clone(),
     }
 }
 

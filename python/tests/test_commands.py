@@ -97,3 +97,10 @@ def test_the_command_has_its_exit_statuses():
     assert run("entails examples/museum.ttl examples/false-claim.ttl").returncode == 1
     assert run("entails nowhere.ttl nowhere.ttl").returncode == 2
     assert run("--version").stdout == f"rdfhom {rdfhom.__version__}\n"
+
+
+def test_exchange_takes_r2rml_and_no_shapes():
+    files = ["examples/loans.csv", "examples/loans-r2rml.ttl"]
+    assert (":book-11", ":due", '"2024-02-03"^^xsd:date') in rdfhom.exchange(*files, null="NA")
+    with pytest.raises(rdfhom.InputError, match="row 3 of loans"):
+        rdfhom.exchange(*files)

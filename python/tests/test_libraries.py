@@ -69,3 +69,31 @@ def test_a_building_is_the_same_from_files_and_from_rdflib():
     closure = rdfhom.saturate(graph, regime="owl-rl").to_rdflib()
     assert len(points) > 500
     assert {str(row.point) for row in closure.query(query)} == {row.point.value for row in points}
+
+
+def test_two_stores_share_no_blank_node_and_each_knows_its_own_again():
+    first = rdfhom.Store(data="[] <urn:p> 1 .")
+    second = rdfhom.Store(data="[] <urn:q> 2 .")
+    fused = "ASK { ?x <urn:p> 1 ; <urn:q> 2 }"
+    for other in [second, second.stated(), second.to_rdflib(), second.to_pyoxigraph()]:
+        assert not rdfhom.Store(first.to_rdflib(), other).query(fused)
+        assert not rdfhom.Store(first, other).query(fused)
+        grown = first.copy()
+        assert grown.add(other) == 1 and not grown.query(fused)
+    assert next(iter(first.to_rdflib())) in first
+    assert (first.add(first.stated()), first.remove(first.to_rdflib())) == (0, 1)
+
+
+def test_options_for_reading_apply_to_graphs_in_memory():
+    dataset = rdfhom.Store("examples/reports.trig").to_rdflib()
+    assert dataset.query("ASK { :halley a :Comet }").askAnswer
+    name = "http://example.org/reports/confirmed"
+    assert set(rdfhom.Store(dataset, graph=name)) == set(
+        rdfhom.Store("examples/reports.trig", graph=name)
+    )
+    graph = rdflib.Graph().parse(data="<urn:a> <urn:b> <urn:c> .", format="nt")
+    graph.add((rdflib.Literal(1), rdflib.RDF.type, rdflib.XSD.integer))
+    with pytest.raises(rdfhom.InputError, match="not legal"):
+        rdfhom.Store(graph)
+    with pytest.warns(UserWarning, match="1 bad statements"):
+        assert len(rdfhom.Store(graph, skip_invalid=True)) == 1

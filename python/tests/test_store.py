@@ -192,3 +192,15 @@ def test_a_forked_child_can_reason():
     expected = size_of_closure(body)
     with multiprocessing.get_context("fork").Pool(1) as pool:
         assert pool.apply_async(size_of_closure, [body]).get(timeout=120) == expected
+
+
+def test_values_of_python_are_terms_and_rows_behave_as_sequences():
+    values = [0.0, -0.0, decimal.Decimal("1.50"), datetime.date(2001, 2, 3), 7]
+    store = rdfhom.Store([("<urn:a>", "<urn:p>", value) for value in values], regime="rdfs")
+    assert sorted(repr(it.object.to_python()) for it in store.stated()) == sorted(map(repr, values))
+    assert ("<urn:a>", "<urn:p>", '"007"^^xsd:integer') in store
+    assert ("<urn:a>", "<urn:p>", 8) not in store
+    rows = store.query("SELECT ?count { VALUES ?count { 1 2 3 } }")
+    assert [row.count.to_python() for row in rows[1:]] == [2, 3]
+    with pytest.raises(ValueError, match="format='ttl'"):
+        store.serialize("ttl")
