@@ -6,6 +6,14 @@ use rdfhom_engine::{Node, Table};
 use crate::{Dictionary, Graph, Graphs, NamedGraphs, Prefixes, triples_of};
 
 impl Graph {
+    /// The dataset whose default graph is the union of the triples `unnamed` and the quads `named`.
+    #[doc(hidden)]
+    pub fn from_quads(terms: Dictionary, unnamed: Table, named: Table) -> Self {
+        let mut graph = Self::from_parts(terms, Table::new(3), Prefixes::default());
+        graph.triples = graph.named.add(unnamed, named, |_| false);
+        graph
+    }
+
     /// Whether it carries named graphs.
     pub fn has_named_graphs(&self) -> bool {
         !self.named.is_empty()
@@ -87,10 +95,7 @@ impl<'a> FromIterator<QuadRef<'a>> for Graph {
                 name => named.push([s, p, o, terms.intern_text(&name.to_string())]),
             }
         }
-        let mut graph = Self::from_parts(terms, Table::new(3), Prefixes::default());
-        graph.triples =
-            graph.named.add(Table::from_rows(unnamed), Table::from_rows(named), |_| false);
-        graph
+        Self::from_quads(terms, Table::from_rows(unnamed), Table::from_rows(named))
     }
 }
 

@@ -98,6 +98,12 @@ impl TargetFormat {
         self.to.is_some()
     }
 
+    /// Takes `format`, unless `--to` or the extension of the output names one.
+    pub(crate) fn default_to(&mut self, format: Format, session: &Session) {
+        self.to =
+            self.to.or(session.output_extension().and_then(|it| it.parse().ok())).or(Some(format));
+    }
+
     pub(crate) fn resolve(&self, session: &Session) -> Format {
         let by_extension = || session.output_extension()?.parse().ok();
         self.to.or_else(by_extension).unwrap_or(Format::Rdf(crate::Syntax::NTriples))

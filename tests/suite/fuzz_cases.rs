@@ -33,6 +33,7 @@ fn each_target_accepts_a_sound_input() {
         ("lines", "<x:s> <x:p> _:o .\n".into()),
         ("map_file", "_:a -> rdf:nil\n".into()),
         ("mapping", example("library.dlgp")),
+        ("mapping", example("library-r2rml.ttl")),
         ("n3", example("museum-rules.n3")),
         ("shex", example("library.shex")),
         ("sparql", example("mentors.rq")),

@@ -45,9 +45,23 @@ pub struct Counterexample {
 }
 
 impl Setting {
+    /// What cannot be analysed at all. Even a counterexample might not be one.
+    fn obstacles(&self) -> Vec<String> {
+        let queries =
+            self.mapping.relations().into_iter().filter(|relation| relation.query.is_some());
+        let queries = queries
+            .map(|it| format!("{} is SQL, of whose rows and keys nothing is known", it.name));
+        let is_open =
+            |assertion: &Assertion| self.has_shapes && matches!(assertion, Assertion::Statement(_));
+        let rules = self.mapping.rules.iter().filter(|rule| rule.head.iter().any(is_open));
+        let rules =
+            rules.map(|rule| format!("the rule {} takes a predicate from the rows", rule.name));
+        queries.chain(rules).collect()
+    }
+
     /// Analyses the setting. It reads no rows.
     pub fn check(&self) -> Result<Analysis, Unknown> {
-        let mut doubts = typing::flaws(self);
+        let mut doubts = if self.has_shapes { typing::flaws(self) } else { Vec::new() };
         let mut analysis = Analysis {
             is_fully_typed: doubts.is_empty(),
             is_key_covered: true,
@@ -56,12 +70,14 @@ impl Setting {
             counterexample: None,
             doubts: Vec::new(),
         };
-        let assertions = || {
-            self.mapping
-                .rules
-                .iter()
-                .flat_map(|rule| rule.head.iter().map(move |assertion| (rule, assertion)))
-        };
+        let obstacles = self.obstacles();
+        if !obstacles.is_empty() {
+            return Ok(Analysis { is_key_covered: false, doubts: obstacles, ..analysis });
+        }
+        if !self.has_shapes {
+            return Ok(Analysis { is_consistent: true, ..analysis });
+        }
+        let assertions = || self.mapping.assertions();
         let triples: Vec<_> = assertions()
             .filter_map(|(rule, assertion)| {
                 if let Assertion::Triple(subject, predicate, object) = assertion {
@@ -142,13 +158,14 @@ impl Setting {
             .take(MOST_GUESSES);
         for tableau in candidates.into_iter().chain(guesses) {
             let (mut database, rows) = tableau.freeze();
-            match self.solve(&mut database, &mut Vec::new()) {
+            match self.solve_sharing(&mut database, true, &mut Vec::new()) {
                 Ok(Outcome::NoSolution(failure)) if tableau.respects_keys(&rows) => {
                     analysis.counterexample = Some(Counterexample { rows, failure });
                     break;
                 }
                 Ok(Outcome::Solved(_)) => {}
                 Err(ExchangeError::Unknown(reason)) => return Err(reason),
+                Err(error) => doubts.push(format!("no valid rows were found for {error}")),
                 _ => doubts.push("a column has too few values for a test database".into()),
             }
         }

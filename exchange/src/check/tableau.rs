@@ -1,11 +1,13 @@
 //! Copies of rule bodies as rows of symbols, chased with the keys, and frozen into a database.
 
+use std::ops::ControlFlow;
+
 use hashbrown::{HashMap, HashSet};
 use petgraph::unionfind::UnionFind;
 use rdfhom_input::InputError;
 
 use crate::mapping::{Assertion, Mapping, Rule, Term, Value};
-use crate::source::{Natural, Relation, Sink, Source};
+use crate::source::{Column, Natural, Relation, Sink, SoleColumn, Source};
 use crate::{Database, Record};
 
 /// A term in the head of a rule.
@@ -25,12 +27,14 @@ pub(super) struct Tableau<'a> {
     needed: Vec<Symbol>,
     /// The symbols that a constructor takes for a whole IRI.
     iris: Vec<Symbol>,
+    /// The symbols that a constructor gives a datatype, each with a type whose values have it.
+    typed: Vec<(Symbol, Natural)>,
 }
 
 impl<'a> Tableau<'a> {
     fn new(mapping: &'a Mapping) -> Self {
-        let (rows, constants, copies, needed, iris) = Default::default();
-        Self { mapping, rows, same: UnionFind::new_empty(), constants, copies, needed, iris }
+        let (rows, constants, copies, needed, iris, typed) = Default::default();
+        Self { mapping, rows, same: UnionFind::new_empty(), constants, copies, needed, iris, typed }
     }
 
     /// The bodies of the rules, in which the terms, all of one constructor, have the same arguments.
@@ -53,8 +57,8 @@ impl<'a> Tableau<'a> {
         let mut tableau = Self::new(mapping);
         tableau.add(rule);
         tableau.needed.extend(
-            assertion
-                .vars()
+            rule.needs(assertion)
+                .into_iter()
                 .chain((0..rule.variables as u32).filter(|&var| rule.joins_on(var)))
                 .map(|var| var as Symbol),
         );
@@ -99,7 +103,13 @@ impl<'a> Tableau<'a> {
             );
             self.rows.push((atom.table, row));
         }
-        let verbatim = rule.head.iter().flat_map(Assertion::terms).filter(|term| {
+        for term in rule.terms() {
+            let datatype =
+                term.maker().and_then(|it| self.mapping.template(it).datatype_of_argument());
+            let pairs = term.vars().zip(datatype.map(Natural::for_datatype));
+            self.typed.extend(pairs.map(|(var, natural)| (first + var as Symbol, natural)));
+        }
+        let verbatim = rule.terms().filter(|term| {
             term.constructor().is_some_and(|made| self.mapping.constructors[made].1.is_verbatim())
         });
         self.iris.extend(
@@ -151,10 +161,10 @@ impl<'a> Tableau<'a> {
                     .filter(|_| literal.datatype() != oxrdf::vocab::xsd::STRING),
                 literal.language(),
             )),
-            Term::Iri(..) => None,
+            Term::Node(..) | Term::Tagged(..) => None,
         });
         let [(_, a), (_, b)] = terms;
-        a.constructor() == b.constructor()
+        a.maker() == b.maker()
             && datatypes[0] == datatypes[1]
             && a.values().iter().zip(b.values()).all(|(a, b)| {
                 let [a, b] = [self.symbol(0, a), self.symbol(1, b)];
@@ -178,6 +188,10 @@ impl<'a> Tableau<'a> {
                         .then_some((symbol, column.natural)),
                 ),
             }
+        }
+        for (symbol, natural) in open.iter_mut().filter(|open| open.1.datatype().is_none()) {
+            let typed = self.typed.iter().find(|typed| class(&typed.0) == *symbol);
+            *natural = typed.map_or(*natural, |typed| typed.1);
         }
         open
     }
@@ -241,7 +255,8 @@ impl<'a> Tableau<'a> {
             });
         }
         rows.sort_by(|a, b| a.table.cmp(&b.table));
-        (Database { name: "a test database".into(), source: Box::new(Frozen(rows.clone())) }, rows)
+        let source = Box::new(Frozen(rows.clone()));
+        (Database { name: "a test database".into(), source, date_format: None }, rows)
     }
 
     /// Whether frozen `rows` still respect the keys, which they may not if booleans ran out.
@@ -272,7 +287,12 @@ impl Source for Frozen {
         Vec::new()
     }
 
-    fn describe(&mut self, table: &str, _: &mut Vec<String>) -> Result<Relation, InputError> {
+    fn describe(
+        &mut self,
+        table: &str,
+        _: SoleColumn,
+        _: &mut Vec<String>,
+    ) -> Result<Relation, InputError> {
         Err(InputError::new(table, None, "a test database has no catalogue"))
     }
 
@@ -283,15 +303,17 @@ impl Source for Frozen {
         _: &mut Vec<String>,
         sink: Sink,
     ) -> Result<(), InputError> {
-        for row in self.0.iter().filter(|row| row.table == relation.name) {
-            columns.iter().zip(0..).for_each(|(&at, position)| {
-                sink(
-                    row.row,
-                    position,
-                    row.cells[at].1.as_deref().map(|text| (text, relation.columns[at].natural)),
-                )
-            });
-        }
+        let mut rows = self.0.iter().filter(|row| row.table == relation.name);
+        let _: ControlFlow<()> = rows.try_for_each(|row| {
+            columns.iter().enumerate().try_for_each(|(position, &at)| {
+                let text = row.cells[at].1.as_deref();
+                sink(row.row, position, text.map(|text| (text, relation.columns[at].natural)))
+            })
+        });
         Ok(())
+    }
+
+    fn describe_query(&mut self, _: &str) -> Result<Vec<Column>, String> {
+        Err("a test database knows no SQL".into())
     }
 }

@@ -2,78 +2,64 @@
 
 use rdfhom_dlgp::{self as dlgp, Dialect, Item, Name, Parser, Statement, StatementKind};
 use rdfhom_engine::Var;
-use rdfhom_input::{DEFAULT_BASE, Input, InputError, Position};
+use rdfhom_input::{InputError, Position};
 
-use super::{Assertion, Atom, Mapping, Rule, Table, Term, Value};
+use super::{Assertion, Atom, Document, Mapping, Rule, Table, Term, Value};
 use crate::Database;
 use crate::setting::list;
 use crate::shapes::Shapes;
+use crate::source::position_ignoring_case;
 use crate::template::Template;
 
 struct Reader<'a> {
     input: &'a str,
     text: &'a str,
     database: &'a mut Database,
-    shapes: &'a Shapes,
+    shapes: Option<&'a Shapes>,
     warnings: &'a mut Vec<String>,
     /// The constructors by name.
     names: Vec<(String, usize)>,
     mapping: Mapping,
 }
 
-impl Mapping {
-    pub(crate) fn read(
-        input: Input,
-        database: &mut Database,
-        shapes: &Shapes,
-        warnings: &mut Vec<String>,
-    ) -> Result<Self, InputError> {
-        let (name, base) =
-            (input.name().to_owned(), input.url().unwrap_or(DEFAULT_BASE).to_owned());
-        let text = input.into_text()?.replace("\r\n", "\n");
-        let (mut parser, mut statements) =
-            (Parser::new(&name, &text, &base, Dialect::Mapping)?, Vec::new());
-        let known = shapes.prefixes.with_standard();
-        known.iter().for_each(|(prefix, namespace)| parser.declare(prefix, namespace));
-        let mut reader = Reader {
-            input: &name,
-            text: &text,
-            database,
-            shapes,
-            warnings,
-            names: Vec::new(),
-            mapping: Self::default(),
-        };
-        while let Some(item) = parser.next_item()? {
-            match item {
-                Item::Constructor(head, template) => reader.constructor(&head, &template)?,
-                Item::Key(atom) => reader.key(&atom)?,
-                Item::Statement(statement) => statements.push(statement),
-                Item::Top(_) | Item::UniqueNames => {
-                    return Err(InputError::new(
-                        &name,
-                        None,
-                        "@top and @una have no meaning in a mapping",
-                    ));
-                }
+pub(super) fn read(
+    Document { name, text, base }: &Document,
+    database: &mut Database,
+    shapes: Option<&Shapes>,
+    warnings: &mut Vec<String>,
+) -> Result<Mapping, InputError> {
+    let (mut parser, mut statements) =
+        (Parser::new(name, text, base, Dialect::Mapping)?, Vec::new());
+    let of_shapes = shapes.map(|shapes| shapes.prefixes.clone()).unwrap_or_default();
+    let known = of_shapes.with_standard();
+    known.iter().for_each(|(prefix, namespace)| parser.declare(prefix, namespace));
+    let (names, mapping) = Default::default();
+    let mut reader = Reader { input: name, text, database, shapes, warnings, names, mapping };
+    while let Some(item) = parser.next_item()? {
+        match item {
+            Item::Constructor(head, template) => reader.constructor(&head, &template)?,
+            Item::Key(atom) => reader.key(&atom)?,
+            Item::Statement(statement) => statements.push(statement),
+            Item::Top(_) | Item::UniqueNames => {
+                return Err(InputError::new(
+                    name,
+                    None,
+                    "@top and @una have no meaning in a mapping",
+                ));
             }
         }
-        let is_own = |&(prefix, namespace): &(&str, &str)| {
-            prefix == "xsd"
-                || shapes.prefixes.get(prefix).is_some()
-                || known.get(prefix) != Some(namespace)
-        };
-        parser
-            .prefixes()
-            .filter(is_own)
-            .for_each(|(prefix, namespace)| reader.mapping.prefixes.insert(prefix, namespace));
-        statements.into_iter().try_for_each(|statement| reader.rule(statement))?;
-        if reader.mapping.rules.is_empty() {
-            Err(InputError::new(&name, None, "there is no rule in it"))
-        } else {
-            Ok(reader.mapping)
-        }
     }
+    let is_own = |&(prefix, namespace): &(&str, &str)| {
+        prefix == "xsd" || of_shapes.get(prefix).is_some() || known.get(prefix) != Some(namespace)
+    };
+    for (prefix, namespace) in parser.prefixes().filter(is_own) {
+        reader.mapping.prefixes.insert(prefix, namespace);
+    }
+    statements.into_iter().try_for_each(|statement| reader.rule(statement))?;
+    if reader.mapping.rules.is_empty() {
+        return Err(InputError::new(name, None, "there is no rule in it"));
+    }
+    Ok(reader.mapping)
 }
 
 /// The word that a term is, whichever way DLGP reads it.
@@ -90,7 +76,7 @@ impl Reader<'_> {
         InputError::at(self.input, self.text, at, message)
     }
 
-    /// The position of `wanted` among `names`. Case counts only between names that differ in nothing else.
+    /// The position of `wanted` among `names`.
     fn find<'n>(
         &self,
         at: usize,
@@ -98,16 +84,7 @@ impl Reader<'_> {
         wanted: &str,
         names: impl Iterator<Item = &'n str> + Clone,
     ) -> Result<usize, InputError> {
-        let mut alike = names
-            .clone()
-            .enumerate()
-            .filter(|(_, name)| name.to_lowercase() == wanted.to_lowercase())
-            .map(|(position, _)| position);
-        let found = names
-            .clone()
-            .position(|name| name == wanted)
-            .or_else(|| alike.next().filter(|_| alike.next().is_none()));
-        found.ok_or_else(|| {
+        position_ignoring_case(wanted, names.clone()).ok_or_else(|| {
             self.error(
                 at,
                 format_args!(
@@ -118,20 +95,30 @@ impl Reader<'_> {
         })
     }
 
-    fn table(&mut self, atom: &dlgp::Atom) -> Result<usize, InputError> {
+    /// The table of `atom`, whose arguments are names of columns if it `is_key`.
+    fn table(&mut self, atom: &dlgp::Atom, is_key: bool) -> Result<usize, InputError> {
         let wanted = atom.predicate.as_ref().ok_or_else(|| {
             self.error(
                 atom.at,
                 "a mapping has no equality; repeat the variable, or put the constant in its column",
             )
         })?;
+        self.database.source.adopt(wanted.as_str());
         let names = self.database.source.tables();
         let name = &names
             [self.find(atom.at, "table", wanted.as_str(), names.iter().map(String::as_str))?];
+        let is_sole_column = |name: &str| {
+            let is_named = |wanted: &str| wanted.eq_ignore_ascii_case(name);
+            atom.arguments.iter().all(|argument| match &argument.column {
+                Some(column) => is_named(column),
+                None if is_key => word(&argument.term).is_some_and(is_named),
+                None => atom.arguments.len() == 1,
+            })
+        };
         let tables = &mut self.mapping.tables;
         if tables.iter().all(|table| table.relation.name != *name) {
             tables.push(Table {
-                relation: self.database.source.describe(name, self.warnings)?,
+                relation: self.database.source.describe(name, &is_sole_column, self.warnings)?,
                 declared_keys: Vec::new(),
             });
         }
@@ -149,7 +136,7 @@ impl Reader<'_> {
     }
 
     fn key(&mut self, atom: &dlgp::Atom) -> Result<(), InputError> {
-        let table = self.table(atom)?;
+        let table = self.table(atom, true)?;
         let key = atom
             .arguments
             .iter()
@@ -159,14 +146,6 @@ impl Reader<'_> {
             .collect::<Result<_, _>>()?;
         self.mapping.tables[table].declared_keys.push(key);
         Ok(())
-    }
-
-    fn intern(&mut self, name: &str, template: Template) -> usize {
-        let constructors = &mut self.mapping.constructors;
-        constructors.iter().position(|known| known.1 == template).unwrap_or_else(|| {
-            constructors.push((name.into(), template));
-            constructors.len() - 1
-        })
     }
 
     fn constructor(&mut self, head: &dlgp::Atom, template: &str) -> Result<(), InputError> {
@@ -183,7 +162,7 @@ impl Reader<'_> {
                 self.error(head.at, format_args!("the constructor {name} is defined twice"))
             );
         }
-        let entry = (name.to_owned(), self.intern(name, template));
+        let entry = (name.to_owned(), self.mapping.intern(name, template));
         self.names.push(entry);
         Ok(())
     }
@@ -203,15 +182,17 @@ impl Reader<'_> {
         let mut variables = Vec::new();
         let body =
             body.iter().map(|atom| self.atom(atom, &mut variables)).collect::<Result<_, _>>()?;
-        let head =
-            head.iter().map(|atom| self.assertion(atom, &variables)).collect::<Result<_, _>>()?;
+        // Without shapes, a type has nothing to be held against.
+        let has_shapes = self.shapes.is_some();
+        let head = head.iter().filter(|atom| has_shapes || atom.arguments.len() != 1);
+        let head = head.map(|atom| self.assertion(atom, &variables)).collect::<Result<_, _>>()?;
         let name = label.unwrap_or_else(|| format!("{}:{line}", self.input));
-        self.mapping.rules.push(Rule { name, variables: variables.len(), body, head });
+        self.mapping.rules.push(Rule { name, variables: variables.len(), body, head, graph: None });
         Ok(())
     }
 
     fn atom(&mut self, atom: &dlgp::Atom, variables: &mut Vec<String>) -> Result<Atom, InputError> {
-        let table = self.table(atom)?;
+        let table = self.table(atom, false)?;
         let (relation, mut columns) = (&self.mapping.tables[table].relation, Vec::new());
         let by_position =
             atom.arguments.iter().filter(|argument| argument.column.is_none()).count();
@@ -272,9 +253,7 @@ impl Reader<'_> {
         variables: &[String],
     ) -> Result<Term, InputError> {
         Ok(match term {
-            dlgp::Term::Name(Name::Iri(iri)) => {
-                Term::Iri(self.intern(&format!("<{iri}>"), Template::constant(iri)), Vec::new())
-            }
+            dlgp::Term::Name(Name::Iri(iri)) => self.mapping.constant(iri),
             dlgp::Term::Call(name, arguments) => {
                 let constructor = self.names[self.find(
                     *at,
@@ -290,7 +269,7 @@ impl Reader<'_> {
                         format_args!("{name} has {arity} parameters, not {}", arguments.len()),
                     ));
                 }
-                Term::Iri(
+                Term::Node(
                     constructor,
                     arguments
                         .iter()
@@ -312,13 +291,9 @@ impl Reader<'_> {
             Some(Name::Plain(_)) => shape.iri.rsplit(['/', '#']).next() == Some(name),
             _ => shape.iri == name,
         };
-        let mut shapes = self
-            .shapes
-            .shapes
-            .iter()
-            .zip(0..)
-            .filter(|(shape, _)| is_named(shape))
-            .map(|(_, number)| number);
+        let all = self.shapes.map_or(&[][..], |shapes| &shapes.shapes);
+        let mut shapes =
+            all.iter().zip(0..).filter(|(shape, _)| is_named(shape)).map(|(_, number)| number);
         match (
             &*name.to_lowercase(),
             &*atom.arguments,
@@ -350,7 +325,7 @@ impl Reader<'_> {
                 format_args!("{name} has 1 argument, not {}", atom.arguments.len()),
             )),
             _ => {
-                let names = list(self.shapes.shapes.iter().map(|shape| {
+                let names = list(all.iter().map(|shape| {
                     self.mapping.prefixes.shorten(&format!("<{}>", shape.iri)).into_owned()
                 }));
                 Err(self.error(

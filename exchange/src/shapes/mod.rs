@@ -31,7 +31,7 @@ pub(crate) struct Shape {
     pub constraints: Vec<Constraint>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Shapes {
     pub shapes: Vec<Shape>,
     pub prefixes: Prefixes,

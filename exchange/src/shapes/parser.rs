@@ -177,7 +177,11 @@ impl<'a> Parser<'a> {
             rest.strip_prefix('<').and_then(|rest| rest.split_once('>')),
             word.split_once(':'),
         ) {
-            (Some((reference, _)), _) => (reference.to_owned(), reference.len() + 2),
+            (Some((reference, _)), _) => {
+                let bad_escape =
+                    || self.error(self.at, "in an IRI, \\ begins \\uXXXX or \\UXXXXXXXX");
+                (unescaped(reference).ok_or_else(bad_escape)?, reference.len() + 2)
+            }
             (_, Some((prefix, local))) if prefix != "_" => {
                 let namespace = self.prefixes.get(prefix).ok_or_else(|| {
                     self.error(self.at, format_args!("the prefix {prefix}: is not declared"))
@@ -259,4 +263,18 @@ impl<'a> Parser<'a> {
             }
         }
     }
+}
+
+/// An IRI with its numeric escapes replaced.
+fn unescaped(reference: &str) -> Option<String> {
+    let mut pieces = reference.split('\\');
+    let mut iri = pieces.next()?.to_owned();
+    for piece in pieces {
+        let short = piece.strip_prefix('u').and_then(|rest| rest.split_at_checked(4));
+        let (digits, rest) = short.or_else(|| piece.strip_prefix('U')?.split_at_checked(8))?;
+        let code = u32::from_str_radix(digits, 16).ok().filter(|_| !digits.starts_with('+'))?;
+        iri.push(char::from_u32(code)?);
+        iri.push_str(rest);
+    }
+    Some(iri)
 }

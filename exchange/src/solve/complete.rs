@@ -8,6 +8,7 @@ use rdfhom_engine::{Budget, Node, Spent, Table};
 use rdfhom_rdf::vocab::XSD;
 use rdfhom_rdf::{Datatypes, Dictionary, Kind};
 
+use super::cast::Caster;
 use super::demands::{Demand, Demands};
 use super::values::intern;
 use crate::shapes::{Shapes, Value};
@@ -19,8 +20,8 @@ const NULL_DATATYPE: &str = "urn:rdfhom:null";
 pub(super) enum Fault {
     /// The shape allows one object, and there are these two.
     TwoValues([[Node; 3]; 2], u32),
-    /// The object is not what the shape wants.
-    WrongKind([Node; 3], u32, Value),
+    /// The object is not what the shape wants. There may be advice on how to read it.
+    WrongKind([Node; 3], u32, Value, Option<&'static str>),
     /// A literal has a shape, or an IRI is said to be a literal.
     LiteralAndNode(Node, Option<u32>),
     /// Completing this node leads to a predicate for which no null is what the shape wants.
@@ -29,15 +30,31 @@ pub(super) enum Fault {
 
 #[derive(Debug, Default)]
 pub(super) struct Changes {
-    removed: Vec<[Node; 3]>,
+    /// Triples, each with the object that takes the place of its own.
+    cast: Vec<([Node; 3], Node)>,
     added: Vec<[Node; 3]>,
 }
 
 impl Changes {
-    pub(super) fn applied_to(self, mut triples: Table) -> Table {
-        triples.subtract(&Table::from_rows(self.removed));
+    /// The default graph, which gets what was invented, and the quads of the named ones.
+    pub(super) fn applied_to(
+        mut self,
+        mut triples: Table,
+        mut quads: Vec<[Node; 4]>,
+    ) -> (Table, Table) {
+        self.cast.sort_unstable();
+        let object = |triple: [Node; 3]| {
+            self.cast
+                .binary_search_by_key(&triple, |it| it.0)
+                .map_or(triple[2], |at| self.cast[at].1)
+        };
+        if !self.cast.is_empty() {
+            let rows = triples.as_rows().iter().map(|&[s, p, o]| [s, p, object([s, p, o])]);
+            triples = Table::from_rows(rows.collect());
+            quads.iter_mut().for_each(|[s, p, o, _]| *o = object([*s, *p, *o]));
+        }
         triples.merge(&Table::from_rows(self.added));
-        triples
+        (triples, Table::from_rows(quads))
     }
 }
 
@@ -46,8 +63,8 @@ pub(super) struct Completion<'a> {
     triples: &'a [[Node; 3]],
     /// Where the triples of each subject begin.
     starts: Vec<u32>,
-    /// Whether strings come from CSV, and take the datatype that a shape names.
-    casts: bool,
+    /// There is one if strings come from CSV.
+    caster: Option<Caster<'a>>,
     shares_always: bool,
     /// For each set of shapes that has been asked for, whether it has one blank node for all, and which.
     shared: HashMap<u32, (bool, Option<Node>)>,
@@ -73,7 +90,8 @@ impl<'a> Completion<'a> {
         shapes: &'a Shapes,
         terms: &'a mut Dictionary,
         triples: &'a [[Node; 3]],
-        casts: bool,
+        caster: Option<Caster<'a>>,
+        shares_always: bool,
     ) -> Self {
         let demands = Demands::new(shapes, terms);
         let mut starts = vec![0; terms.len() + 1];
@@ -85,8 +103,8 @@ impl<'a> Completion<'a> {
             terms,
             triples,
             starts,
-            casts,
-            shares_always: !shapes.is_weakly_recursive(),
+            caster,
+            shares_always,
             shared: HashMap::new(),
             text: String::new(),
             demands,
@@ -182,11 +200,17 @@ impl<'a> Completion<'a> {
             );
             let mut first = None;
             for &triple in triples {
-                let object = self.cast(triple, demand);
+                let cast = self.cast(triple, demand);
+                let object = cast.unwrap_or(triple[2]);
                 if let Some(&(shape, value)) =
                     demand.values.iter().find(|(_, value)| !self.conforms(object, value))
                 {
-                    self.done.faults.push(Fault::WrongKind(triple, shape, value.clone()));
+                    self.done.faults.push(Fault::WrongKind(
+                        triple,
+                        shape,
+                        value.clone(),
+                        cast.err().flatten(),
+                    ));
                 } else if let (Some(shape), (other, other_object)) =
                     (demand.single_in, *first.get_or_insert((triple, object)))
                     && other_object != object
@@ -199,37 +223,25 @@ impl<'a> Completion<'a> {
     }
 
     /// The object of `triple`, with the datatype that `demand` names if it is text from CSV.
-    fn cast(&mut self, triple: [Node; 3], demand: &Demand) -> Node {
+    fn cast(&mut self, triple: [Node; 3], demand: &Demand) -> Result<Node, Option<&'static str>> {
         let datatype = demand.values.iter().find_map(|(_, value)| match value {
-            Value::Datatype(iri) if self.casts && iri.strip_prefix(XSD) != Some("string") => {
-                Some(iri)
-            }
+            Value::Datatype(iri) if iri.strip_prefix(XSD) != Some("string") => Some(iri),
             _ => None,
         });
-        let text = datatype
-            .and_then(|_| self.terms.literal(triple[2]))
-            .filter(|literal| literal.written_datatype().or(literal.language()).is_none());
-        let Some((datatype, text)) = datatype.zip(text) else { return triple[2] };
-        // Spreadsheets write TRUE, and a space before the time.
-        let lexical = match datatype.strip_prefix(XSD) {
-            Some("boolean") => text.lexical().trim().to_lowercase(),
-            Some("dateTime") => text.lexical().trim().replacen(' ', "T", 1),
-            _ => text.lexical().trim().to_owned(),
+        let Some((caster, datatype)) = self.caster.as_mut().zip(datatype) else {
+            return Ok(triple[2]);
         };
-        if Datatypes::ALL.accepts(datatype, &lexical) == Some(false) {
-            return triple[2];
-        }
-        let object = intern(self.terms, &mut self.text, &lexical, Some(datatype));
-        self.done.changes.removed.push(triple);
-        self.done.changes.added.push([triple[0], triple[1], object]);
-        object
+        let object = caster.cast(self.terms, triple, datatype)?;
+        self.done.changes.cast.extend((object != triple[2]).then_some((triple, object)));
+        Ok(object)
     }
 
     fn conforms(&self, object: Node, value: &Value) -> bool {
         match value {
             Value::Any => true,
             Value::Literal => self.terms.kind(object) == Kind::Literal,
-            Value::Iri | Value::Shape(_) => self.terms.kind(object) == Kind::Iri,
+            Value::Iri => self.terms.kind(object) == Kind::Iri,
+            Value::Shape(_) => self.terms.kind(object) != Kind::Literal,
             Value::Datatype(iri) => self.terms.literal(object).is_some_and(|literal| {
                 literal.datatype() == **iri
                     && Datatypes::ALL.accepts(iri, &literal.lexical()) != Some(false)

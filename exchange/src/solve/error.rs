@@ -5,12 +5,15 @@ use rdfhom_input::InputError;
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum ExchangeError {
-    /// The source cannot be read, breaks a declared key, or has a value that is no IRI where one is needed.
+    /// The source cannot be read, breaks a declared key, or has a value that makes no IRI or no literal of its type.
     #[error(transparent)]
     Input(#[from] InputError),
     /// The time ran out.
     #[error(transparent)]
     Unknown(#[from] Unknown),
+    /// The output of a [`Stream`](crate::Stream) cannot be written.
+    #[error(transparent)]
+    Output(#[from] std::io::Error),
 }
 
 impl From<Spent> for ExchangeError {

@@ -4,9 +4,10 @@ use oxrdf::Term;
 use rdfhom_engine::Node;
 
 use super::ExchangeError;
-use super::chase::Fact;
+use super::chase::{Fact, Witnesses};
 use super::complete::Fault;
 use super::instance::Instance;
+use crate::reading::Readings;
 use crate::shapes::Value;
 use crate::{Record, Setting};
 
@@ -87,6 +88,7 @@ fn wanted(fault: &Fault) -> Vec<Result<[Node; 3], Node>> {
 
 pub(super) fn failure(
     setting: &Setting,
+    readings: &Readings,
     instance: &mut Instance,
     mut faults: Vec<Fault>,
 ) -> Result<Failure, ExchangeError> {
@@ -95,9 +97,10 @@ pub(super) fn failure(
     let mut found: hashbrown::HashMap<_, Option<(usize, Vec<Node>)>> =
         faults.iter().flat_map(wanted).map(|key| (key, None)).collect();
     for (rule, number) in setting.mapping.rules.iter().zip(0..) {
-        instance.chase(&setting.mapping, rule, true, setting.budget, &mut |fact, rows| {
+        instance.chase(setting, readings, rule, Witnesses::Some, &mut |fact, rows| {
             let keys = match fact {
-                Fact::Triple(triple) => [Ok(triple), Err(triple[2])],
+                Fact::Invalid(..) => return,
+                Fact::Triple(triple, ..) => [Ok(triple), Err(triple[2])],
                 Fact::Shape(node, _) | Fact::NotALiteral(node) => [Err(node); 2],
             };
             for key in keys {
@@ -150,7 +153,7 @@ fn describe(setting: &Setting, terms: &rdfhom_rdf::Dictionary, fault: &Fault) ->
                 name(shape)
             ),
         ),
-        Fault::WrongKind([subject, predicate, object], shape, ref value) => (
+        Fault::WrongKind([subject, predicate, object], shape, ref value, advice) => (
             if matches!(value, Value::Shape(_)) {
                 CauseKind::LiteralAndShape
             } else {
@@ -160,12 +163,13 @@ fn describe(setting: &Setting, terms: &rdfhom_rdf::Dictionary, fault: &Fault) ->
             Some(predicate),
             vec![object],
             format!(
-                "{} has {} as its {}, but {} wants {}",
+                "{} has {} as its {}, but {} wants {}{}",
                 short(subject),
                 short(object),
                 short(predicate),
                 name(shape),
-                want(value)
+                want(value),
+                advice.map_or(String::new(), |advice| format!(": {advice}"))
             ),
         ),
         Fault::LiteralAndNode(node, Some(shape)) => (

@@ -1,14 +1,15 @@
 //! The rows that a mapping needs, in memory.
 
 use std::hash::BuildHasher;
+use std::ops::ControlFlow;
 
 use rdfhom_engine::Node;
 use rdfhom_input::InputError;
 
 use super::values::{NULL, Values};
-use crate::mapping::{Mapping, Table};
-use crate::source::Natural;
-use crate::{Database, Record};
+use crate::mapping::Table;
+use crate::source::{Misfits, Natural};
+use crate::{Database, Record, Setting};
 
 #[derive(Debug, Default)]
 pub(super) struct Rows {
@@ -16,6 +17,8 @@ pub(super) struct Rows {
     pub columns: Vec<Vec<Node>>,
     /// The line or number of each row.
     pub numbers: Vec<u64>,
+    /// The positions of the rows that no rule sees.
+    pub skipped: Vec<Node>,
 }
 
 #[derive(Debug)]
@@ -29,7 +32,7 @@ pub(super) struct Instance {
 
 impl Instance {
     pub(super) fn load(
-        mapping: &Mapping,
+        Setting { mapping, has_shapes, .. }: &Setting,
         database: &mut Database,
         warnings: &mut Vec<String>,
     ) -> Result<Self, InputError> {
@@ -51,7 +54,7 @@ impl Instance {
                     is_needed[*column] |= value.var().is_none_or(|var| rule.uses(var))
                 });
             }
-            instance.load_table(table, is_needed, database, warnings)?;
+            instance.load_table(table, is_needed, *has_shapes, database, warnings)?;
         }
         Ok(instance)
     }
@@ -60,6 +63,7 @@ impl Instance {
         &mut self,
         Table { relation, declared_keys }: &Table,
         mut is_needed: Vec<bool>,
+        relies_on_keys: bool,
         database: &mut Database,
         warnings: &mut Vec<String>,
     ) -> Result<(), InputError> {
@@ -68,7 +72,8 @@ impl Instance {
         };
         // To SQLite, 1 and '1' differ in a column with no type, but they make one IRI.
         let is_loose = |key: &&Vec<usize>| {
-            key.iter().any(|&column| relation.columns[column].natural == Natural::Dynamic)
+            relies_on_keys
+                && key.iter().any(|&column| relation.columns[column].natural == Natural::Dynamic)
         };
         let keys: Vec<&Vec<usize>> = declared_keys
             .iter()
@@ -82,8 +87,8 @@ impl Instance {
                 is_needed[column] || !keys.is_empty() || column == 0 && !is_needed.contains(&true)
             })
             .collect();
-        let mut rows = Rows { columns: vec![Vec::new(); is_needed.len()], numbers: Vec::new() };
-        let (mut hashes, mut misfits) = (Vec::<u64>::new(), std::collections::BTreeMap::new());
+        let mut rows = Rows { columns: vec![Vec::new(); is_needed.len()], ..Rows::default() };
+        let (mut hashes, mut misfits) = (Vec::<u64>::new(), Misfits::default());
         let hasher = foldhash::quality::RandomState::default();
         database.source.scan(relation, &read, warnings, &mut |number, position, cell| {
             if position == 0 {
@@ -97,13 +102,14 @@ impl Instance {
             if is_needed[column] {
                 rows.columns[column].push(cell.map_or(NULL, |(value, natural)| {
                     self.values.number(value, natural).unwrap_or_else(|| {
-                        misfits.entry(column).or_insert((number, 0)).1 += 1;
+                        misfits.add(column, number);
                         self.values.string(value)
                     })
                 }));
             }
+            ControlFlow::Continue(())
         })?;
-        warnings.extend(misfits.into_iter().map(|(column, (first, count))| format!("{count} of the values of {}.{}, the first in row {first}, are not of its type, and become strings", relation.name, relation.columns[column].name)));
+        warnings.extend(misfits.warnings(relation));
         self.tables.push(rows);
         keys.into_iter().try_for_each(|key| self.check_key(relation, key, &hashes))
     }
@@ -121,7 +127,7 @@ impl Instance {
             .map(|&column| {
                 self.tables[table].columns[column]
                     .iter()
-                    .map(|&value| self.values.as_string(value))
+                    .map(|&value| self.values.as_string(value, relation.columns[column].natural))
                     .collect()
             })
             .collect();

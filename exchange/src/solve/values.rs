@@ -7,6 +7,7 @@ use rdfhom_engine::{Node, UNBOUND};
 use rdfhom_rdf::Dictionary;
 
 use crate::source::Natural;
+use crate::template::push_literal;
 
 pub(super) const NULL: Node = UNBOUND - 1;
 /// The bit of a number that stands for itself, and of one that is an `xsd:integer` and not a string.
@@ -38,20 +39,7 @@ pub(super) fn intern(
     datatype: Option<&str>,
 ) -> Node {
     text.clear();
-    // 0xEF begins U+FFFE and U+FFFF, which are written as escapes.
-    if lexical
-        .bytes()
-        .fold(false, |any, byte| any | (byte < 0x20) | matches!(byte, b'"' | b'\\' | 0x7F | 0xEF))
-    {
-        text.push_str(&oxrdf::Literal::from(lexical).to_string());
-    } else {
-        text.push('"');
-        text.push_str(lexical);
-        text.push('"');
-    }
-    if let Some(iri) = datatype {
-        text.extend(["^^<", iri, ">"]);
-    }
+    push_literal(text, lexical, datatype);
     terms.intern_text(text)
 }
 
@@ -70,9 +58,10 @@ impl Values {
     pub(super) fn number(&mut self, text: &str, natural: Natural) -> Option<Node> {
         match (small_number(text), natural) {
             (Some(number), Natural::Integer) => Some(IMMEDIATE | INTEGER | number),
-            (Some(number), Natural::String | Natural::Untyped | Natural::Dynamic) => {
-                Some(IMMEDIATE | number)
-            }
+            (
+                Some(number),
+                Natural::String | Natural::Untyped | Natural::Dynamic | Natural::Padded,
+            ) => Some(IMMEDIATE | number),
             _ => Some(intern(
                 &mut self.terms,
                 &mut self.text,
@@ -94,24 +83,20 @@ impl Values {
         }
     }
 
-    /// The string by which a value joins one of another type. A double is written as a decimal would be.
-    pub(super) fn as_string(&mut self, value: Node) -> Node {
+    /// The string by which a value of a `column` of some type joins one of another.
+    pub(super) fn as_string(&mut self, value: Node, column: Natural) -> Node {
         if value & IMMEDIATE != 0 {
             return if value == NULL { NULL } else { value & !INTEGER };
         }
-        let Some(literal) =
-            self.terms.literal(value).filter(|literal| literal.written_datatype().is_some())
-        else {
-            return value;
+        let Some(literal) = self.terms.literal(value) else { return value };
+        let natural = match literal.written_datatype() {
+            None if column == Natural::Padded => column,
+            None => return value,
+            datatype if datatype == Natural::Double.datatype() => Natural::Double,
+            Some(_) => Natural::String,
         };
-        let double = literal
-            .escaped()
-            .parse::<f64>()
-            .ok()
-            .filter(|_| literal.written_datatype() == Natural::Double.datatype());
-        self.string(
-            &double.map_or_else(|| literal.lexical().into_owned(), |number| number.to_string()),
-        )
+        let text = natural.join_text(&literal.lexical()).into_owned();
+        self.string(&text)
     }
 
     /// The value as a term of the solution.

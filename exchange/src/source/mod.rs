@@ -1,21 +1,22 @@
 //! Relational sources. Each is only ever read.
 
-mod folder;
-mod layout;
+mod csv;
+mod names;
 mod natural;
 #[cfg(feature = "postgres")]
 mod postgres;
 #[cfg(feature = "sqlite")]
 mod sqlite;
-#[cfg(feature = "postgres")]
-mod tls;
 
 use std::fmt;
+use std::ops::ControlFlow;
 use std::path::Path;
 
 use rdfhom_input::{Encoding, InputError};
 
-pub(crate) use self::natural::Natural;
+pub(crate) use self::names::{Identifier, position_ignoring_case};
+pub(crate) use self::natural::{Misfits, Natural, with_seconds};
+use crate::DateFormat;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Column {
@@ -24,29 +25,58 @@ pub(crate) struct Column {
     pub is_nullable: bool,
 }
 
-/// A table as its catalogue describes it.
-#[derive(Clone, Debug)]
+/// A table as its catalogue describes it, or the result of a query.
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Relation {
     pub name: String,
     pub columns: Vec<Column>,
     /// The keys that the source itself enforces, as positions of columns.
     pub keys: Vec<Vec<usize>>,
+    /// The SQL, if it is the result of a query.
+    pub query: Option<String>,
+    /// Whether the names of its columns follow SQL's rules, rather than ignoring case.
+    pub has_sql_names: bool,
+    /// Whether it is CSV with semicolons, as is saved where the comma is the decimal mark.
+    pub has_semicolons: bool,
 }
 
 /// A value as text, and what its source takes it for. NULL is `None`.
 pub(crate) type Cell<'a> = Option<(&'a str, Natural)>;
 
 /// Is shown the cells of one row after another: a row's line or number, a position, and the cell.
-pub(crate) type Sink<'a> = &'a mut dyn FnMut(u64, usize, Cell);
+pub(crate) type Sink<'a> = &'a mut dyn FnMut(u64, usize, Cell) -> ControlFlow<()>;
+
+/// Tells whether the mapping would be content with a table that has only the column of this name.
+pub(crate) type SoleColumn<'a> = &'a dyn Fn(&str) -> bool;
 
 pub(crate) trait Source: Send {
     fn tables(&self) -> Vec<String>;
 
-    /// Reads no rows. What a user should hear about goes to `warnings`.
-    fn describe(&mut self, table: &str, warnings: &mut Vec<String>)
-    -> Result<Relation, InputError>;
+    /// Gives `name` to a table that has none.
+    fn adopt(&mut self, _name: &str) {}
 
-    /// Reads the `columns` of every row.
+    /// The one of [`Source::tables`] that a qualified name of SQL means.
+    fn table_named(&self, name: &[Identifier]) -> Option<String> {
+        names::table_ignoring_case(self.tables(), name)
+    }
+
+    /// Reads no rows. What a user should hear about goes to `warnings`.
+    fn describe(
+        &mut self,
+        table: &str,
+        is_sole_column: SoleColumn,
+        warnings: &mut Vec<String>,
+    ) -> Result<Relation, InputError>;
+
+    /// The columns of the result of `sql`, or what is wrong with it.
+    fn describe_query(&mut self, sql: &str) -> Result<Vec<Column>, String>;
+
+    /// Makes sure that the scans of `relations` will see one state of the source.
+    fn begin(&mut self, _relations: &[&Relation], _: &mut Vec<String>) -> Result<(), InputError> {
+        Ok(())
+    }
+
+    /// Reads the `columns` of every row, until `sink` has had enough.
     fn scan(
         &mut self,
         relation: &Relation,
@@ -56,10 +86,23 @@ pub(crate) trait Source: Send {
     ) -> Result<(), InputError>;
 }
 
+/// How CSV is read. A database needs none of this.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct CsvOptions {
+    /// The encoding of a file that is not in UTF-8 and has no byte-order mark.
+    pub encoding: Option<Encoding>,
+    /// The texts that mean NULL, as an empty cell does.
+    pub nulls: Vec<String>,
+    /// How to read a date that could be read in two ways.
+    pub date_format: Option<DateFormat>,
+}
+
 /// An open source of rows, all of which come from one snapshot.
 pub struct Database {
     pub(crate) name: String,
     pub(crate) source: Box<dyn Source>,
+    pub(crate) date_format: Option<DateFormat>,
 }
 
 impl Database {
@@ -69,10 +112,20 @@ impl Database {
         location: impl AsRef<Path>,
         encoding: Option<Encoding>,
     ) -> Result<Self, InputError> {
+        Self::open_with(location, &CsvOptions { encoding, ..CsvOptions::default() })
+    }
+
+    /// As [`Database::open`], with all options. `-` is one table of CSV on standard input.
+    pub fn open_with(location: impl AsRef<Path>, options: &CsvOptions) -> Result<Self, InputError> {
         let (path, text) = (location.as_ref(), location.as_ref().to_string_lossy());
-        let name = without_passwords(&text);
+        let name = if text == "-" { "standard input".into() } else { without_passwords(&text) };
         let fail = |message: &str| InputError::new(&name, None, message);
-        let source: Box<dyn Source> = match text.split_once("://").map(|(scheme, _)| scheme) {
+        let scheme = text.split_once("://").map(|(scheme, _)| scheme);
+        let is_csv = scheme.is_none() && (text == "-" || path.is_dir() || csv::is_table(path));
+        if !is_csv && (!options.nulls.is_empty() || options.date_format.is_some()) {
+            return Err(fail("it is not CSV, and only CSV takes a text for NULL or a date format"));
+        }
+        let source: Box<dyn Source> = match scheme {
             #[cfg(feature = "postgres")]
             Some("postgresql" | "postgres") => Box::new(postgres::Postgres::open(&name, &text)?),
             Some(_) => {
@@ -80,20 +133,13 @@ impl Database {
                     "the only URLs of databases are postgresql://, in a build with the feature postgres",
                 ));
             }
-            None if text == "-" => {
-                return Err(fail(
-                    "a table takes its name from its file, so standard input cannot hold one",
-                ));
-            }
-            None if path.is_dir() || folder::is_table(path) => {
-                Box::new(folder::Folder::open(path, encoding)?)
-            }
+            None if is_csv => Box::new(csv::Folder::open(path, options)?),
             #[cfg(feature = "sqlite")]
             None => Box::new(sqlite::Sqlite::open(&name, path)?),
             #[cfg(not(feature = "sqlite"))]
             None => return Err(fail("it is not CSV, and this build lacks the feature sqlite")),
         };
-        Ok(Self { name, source })
+        Ok(Self { name, source, date_format: options.date_format })
     }
 }
 

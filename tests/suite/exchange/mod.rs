@@ -1,5 +1,10 @@
 //! `exchange`, on the bug tracker of Boneva, Lozano and Staworko, and on files as people have them.
 
+mod csv;
+mod postgresql;
+mod r2rml;
+mod sqlite;
+
 use std::process::Command;
 
 use serde_json::json;
@@ -28,9 +33,7 @@ const SHAPES: &str = "PREFIX : <http://e/> PREFIX xsd: <http://www.w3.org/2001/X
 const TESTS: &str = ":TEmp { :name LITERAL ; :prepare @:TTest + } :TTest { :covers @:TBug + }";
 
 fn database(sql: &str, mapping: &str, shapes: &str) -> Sandbox {
-    let sandbox = Sandbox::new().file("m.dlgp", mapping).file("s.shex", shapes);
-    rusqlite::Connection::open(sandbox.path("db")).unwrap().execute_batch(sql).unwrap();
-    sandbox
+    with_sqlite(Sandbox::new().file("m.dlgp", mapping).file("s.shex", shapes), sql)
 }
 
 fn tracker() -> Sandbox {
@@ -43,6 +46,42 @@ fn tracker() -> Sandbox {
 
 fn exchange(sandbox: &Sandbox, source_and_options: &str) -> Run {
     sandbox.run(&format!("exchange --mapping m.dlgp --shapes s.shex --source {source_and_options}"))
+}
+
+/// A sandbox with `body` as an R2RML mapping.
+fn r2rml(body: &str) -> Sandbox {
+    let prefixes = "@prefix rr: <http://www.w3.org/ns/r2rml#> . @prefix : <http://e/> .
+        @prefix xsd: <http://www.w3.org/2001/XMLSchema#> .";
+    Sandbox::new().file("m.ttl", format!("{prefixes}\n{body}"))
+}
+
+/// A mapping that gives each row of `t` the value of `v`, by an object map with `more` in it.
+fn one_column(more: &str) -> Sandbox {
+    r2rml(&format!(
+        ":m rr:logicalTable [ rr:tableName 't' ] ; rr:subjectMap [ rr:template 'urn:{{id}}' ; rr:class :S ] ;
+        rr:predicateObjectMap [ rr:predicate :v ; rr:objectMap [ rr:column 'v' ; {more} ] ] ."
+    ))
+}
+
+fn with_sqlite(sandbox: Sandbox, sql: &str) -> Sandbox {
+    rusqlite::Connection::open(sandbox.path("db")).unwrap().execute_batch(sql).unwrap();
+    sandbox
+}
+
+fn mapped(sandbox: &Sandbox, source_and_options: &str) -> Run {
+    sandbox.run(&format!("exchange --mapping m.ttl --source {source_and_options}"))
+}
+
+/// The objects of `:v` in the order of their subjects, with `xsd:` for its namespace.
+#[track_caller]
+fn values(run: Run) -> Vec<String> {
+    let run = run.expect(0, &[]);
+    let objects = run.lines().into_iter().filter_map(|line| line.split_once(" <http://e/v> "));
+    let short = |(_, object): (_, &str)| {
+        let object = object.replace("<http://www.w3.org/2001/XMLSchema#", "xsd:");
+        object.trim_end_matches([' ', '.']).trim_end_matches('>').to_owned()
+    };
+    objects.map(short).collect()
 }
 
 /// A schema of its own on the server, and a URL that sees it.
@@ -68,52 +107,6 @@ fn the_bug_tracker_is_the_same_from_sqlite_and_csv() {
     assert!(
         ["fully_typed", "key_covered", "weakly_recursive"].iter().all(|key| check[key] == true)
     );
-}
-
-#[test]
-#[cfg_attr(not(postgres_server), ignore = "needs RDFHOM_POSTGRES")]
-fn postgresql_gives_what_sqlite_does() {
-    let (sandbox, url) = (tracker(), on_server("tracker", SQL));
-    for mode in ["disable", "prefer", "require"] {
-        assert_eq!(
-            exchange(&sandbox, &format!("'{url}&sslmode={mode}'")).expect(0, &[]).lines(),
-            exchange(&sandbox, "db").lines()
-        );
-    }
-    exchange(&sandbox, &format!("'{url}&sslmode=verify-full'")).expect(2, &["certificate"]);
-    exchange(
-        &sandbox.file("m.dlgp", MAPPING.replace("@key bug(bid) @key user(uid)", "")),
-        &format!("'{url}' --check"),
-    )
-    .expect(0, &[]);
-
-    let sql = "CREATE TABLE t (k INT PRIMARY KEY, a NUMERIC(5,2), b DOUBLE PRECISION, c BOOLEAN, d DATE, e TIMESTAMP, f VARCHAR(9), \"g\"\"h\" BYTEA);
-        INSERT INTO t VALUES (-1, 10.50, 1500, true, '2001-02-03', '2001-02-03 04:05:06', 'NULL', NULL);";
-    let mapping = format!(
-        "@iri f(K) \"urn:k:{{K}}\" {} :- t(K, A, B, C, D, E, F, G).",
-        Vec::from_iter("KABCDEFG".chars().map(|v| format!("triple(f(K), :p, {v})"))).join(", ")
-    );
-    let sandbox = database(sql, &mapping, SHAPES);
-    let run = exchange(&sandbox, &format!("'{}'", on_server("types", sql)))
-        .expect(0, &["\"10.5\"", "\"1.5E3\"", "\"true\"", "03T04:05:06\"", "\"NULL\" ."]);
-    assert_eq!((run.lines().len(), run.lines()), (7, exchange(&sandbox, "db").lines()));
-}
-
-#[test]
-fn a_password_is_in_no_message() {
-    for source in [
-        "postgresql://me:s3cret@%2Fno%2Fserver/db",
-        "postgresql://me:s3c@ret@%2Fno%2Fserver/db",
-        "postgresql:///db?host=/no/server&password=s3cret",
-        "postgres://me:s3cret@%2Fno/db?bad=1",
-        "mysql://me:s3cret@host/db",
-        "postgres:/me:s3cret@host",
-        "'host=h password=s3cret'",
-        "db postgresql://me:s3cret@host/db",
-    ] {
-        let run = exchange(&tracker(), source).expect(2, &["***"]);
-        assert!(!run.stderr.contains("s3c") && !run.stderr.contains("ret@"), "{run:?}");
-    }
 }
 
 #[test]
@@ -305,48 +298,39 @@ fn values_of_different_types_join_and_the_source_is_never_written() {
 }
 
 #[test]
-fn csv_as_spreadsheets_save_it_gives_the_same_graph() {
-    let clean = "id,name,size\n1,\"Zoë, \"\"Z\"\"\nsecond line\",10\na b/é,None,\n";
-    let sandbox = |csv: &[u8]| {
-        database("", "@iri f(X) \"urn:{X}\" :S(f(I)), triple(f(I), :n, N), triple(f(I), :s, S) :- t(id = I, name = N, size = S).", "PREFIX : <http://e/> :S { :s <http://www.w3.org/2001/XMLSchema#int> ? }").file("csv/T.CSV", csv)
-    };
-    let expected = exchange(&sandbox(clean.as_bytes()), "csv")
-        .expect(0, &["<urn:a%20b%2Fé> <http://e/n> \"None\"", "\"10\"^^"])
-        .stdout;
-    let semicolons = clean.replace(',', ";").replace("ë;", "ë,");
-    let texts = [
-        format!("\u{FEFF}{clean}"),
-        clean.replace('\n', "\r\n"),
-        clean.trim_end().into(),
-        format!("sep=;\n{semicolons}"),
-        semicolons,
-        format!("\n,,\n{clean},,\n\n"),
-        format!("Staff list,,\n\n{clean}"),
-        format!("Staff list\n{clean}"),
-        clean.replace("id,name", "ID, Name "),
-        clean.replace("size\n", "size,,\n").replace("10\n", "10,,\n"),
-    ];
-    let utf16: Vec<u8> =
-        format!("\u{FEFF}{clean}").encode_utf16().flat_map(u16::to_le_bytes).collect();
-    let legacy: Vec<u8> = clean.chars().map(|c| c as u8).collect();
-    for bytes in texts.map(String::into_bytes).into_iter().chain([utf16, legacy.clone()]) {
+fn without_shapes_the_triples_of_the_rules_are_written() {
+    let mapping = MAPPING.replace(":TBug(", "<http://e/TBug>(");
+    for mapping in
+        [mapping.clone(), mapping.replace("@key bug(bid) @key user(uid) @key email(uid)", "")]
+    {
+        let sandbox = tracker().file("m.dlgp", format!("@prefix : <http://e/>\n{mapping}"));
+        let run = sandbox.run("exchange --source db --mapping m.dlgp").expect(0, &["16 triples"]);
+        let completed = exchange(&sandbox, "db");
         assert_eq!(
-            exchange(&sandbox(&bytes), "csv --encoding windows-1252").expect(0, &[]).stdout,
-            expected,
-            "{}",
-            String::from_utf8_lossy(&bytes)
+            run.lines(),
+            Vec::from_iter(completed.lines().into_iter().filter(|it| !it.contains("null")))
         );
     }
-    exchange(&sandbox(&legacy), "csv").expect(2, &["T.CSV:2:6", "--encoding windows-1252"]);
-    for (csv, message) in [
-        ("id,name,size\n1,\"open,2\n3,b,4\n", "never closed"),
-        ("id,name,size\n1,a,b,2\n", "has no column"),
-        ("id,id,size\n", "two columns"),
-        ("id,name,size\n1,\"a\"b,2\n", "closing quote"),
-        ("Report,for,2020\nid,name,size\n1,a,2\n", "looks like a header"),
-        ("", "no header"),
-    ] {
-        exchange(&sandbox(csv.as_bytes()), "csv").expect(2, &[message]);
-    }
-    exchange(&sandbox(b"id,name,size\n1,a,big\n"), "csv").expect(1, &["\"big\"", "row 2 of T("]);
+}
+
+#[test]
+fn an_iri_of_a_shape_may_have_escapes() {
+    let sandbox =
+        tracker().file("s.shex", SHAPES.replace(":descr", r"<http://e/\u0064e\U00000073cr>"));
+    assert_eq!(exchange(&sandbox, "db").expect(0, &[]).stdout, exchange(&tracker(), "db").stdout);
+    exchange(&sandbox.file("s.shex", r"<http://e/\u00> {}"), "db")
+        .expect(2, &["s.shex:1:1", r"\uXXXX"]);
+}
+
+#[test]
+fn shapes_that_double_are_checked_at_once_and_solved_within_the_limit() {
+    let shapes =
+        String::from_iter((0..30).map(|n| format!(":S{n} {{ :a @:S{0} ; :b @:S{0} }}\n", n + 1)));
+    let sandbox = database(
+        "CREATE TABLE t (id); INSERT INTO t VALUES (1)",
+        "@iri f(X) \"urn:{X}\" :S0(f(X)) :- t(X).",
+        &format!("PREFIX : <http://e/> {shapes} :S30 {{}}"),
+    );
+    exchange(&sandbox, "db --check --timeout 60").expect(0, &["consistent"]);
+    exchange(&sandbox, "db --max-memory 60M").expect(3, &["memory"]);
 }

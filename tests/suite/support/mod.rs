@@ -97,13 +97,17 @@ impl Sandbox {
             scope.spawn(move || stdin.write_all(input));
             child.wait_with_output().unwrap()
         });
-        let [stdout, stderr] =
-            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        Run { code: output.status.code().expect(&stderr), stdout, stderr }
+        Run::of(output)
     }
 }
 
 impl Run {
+    pub(crate) fn of(output: std::process::Output) -> Self {
+        let [stdout, stderr] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        Self { code: output.status.code().expect(&stderr), stdout, stderr }
+    }
+
     /// Checks the exit status, and that the output or the messages hold each of `parts`.
     #[track_caller]
     pub(crate) fn expect(self, code: i32, parts: &[&str]) -> Self {

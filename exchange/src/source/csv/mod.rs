@@ -1,15 +1,36 @@
 //! CSV and TSV files, one for each table.
 
+mod layout;
+#[cfg(feature = "sqlite")]
+mod query;
+mod record;
+mod rows;
+
+use std::io::{self, Cursor, Read};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use rdfhom_input::{Encoding, Input, InputError, Position};
+use rdfhom_input::{Input, InputError, Position};
 
-use super::layout::{self, Layout};
-use super::{Column, Natural, Relation, Sink, Source};
+use self::layout::Layout;
+use self::rows::{Lines, Scan};
+use super::{Column, CsvOptions, Natural, Relation, Sink, SoleColumn, Source};
+
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+struct File {
+    table: String,
+    path: PathBuf,
+    /// The delimiter that its name suggests.
+    usual: u8,
+}
 
 pub(super) struct Folder {
-    files: Vec<(String, PathBuf, u8)>,
-    encoding: Option<Encoding>,
+    files: Vec<File>,
+    options: CsvOptions,
+    /// Standard input, which is kept, for a table may be read more than once.
+    piped: Option<Arc<[u8]>>,
+    #[cfg(feature = "sqlite")]
+    copy: query::Copy,
 }
 
 /// The table that a file holds, and its usual delimiter, if its name is that of CSV or TSV.
@@ -41,95 +62,125 @@ pub(super) fn is_table(path: &Path) -> bool {
     table_name(path).is_some() || (path.is_file() && Input::open(path).map_or(true, is_text))
 }
 
+fn files_at(path: &Path) -> io::Result<Vec<File>> {
+    let paths: Vec<PathBuf> = if path.is_dir() {
+        std::fs::read_dir(path)?.map(|entry| Ok(entry?.path())).collect::<io::Result<_>>()?
+    } else {
+        path.metadata().map(|_| vec![path.to_owned()])?
+    };
+    let by_name = |path: &PathBuf| {
+        table_name(path).map(|(table, usual)| File { table, path: path.clone(), usual })
+    };
+    let mut files: Vec<File> = paths.iter().filter_map(by_name).collect();
+    // A file under another name counts if it was named, or is plain text and has no rival.
+    for other in paths.iter().filter(|other| table_name(other).is_none()) {
+        let is_plain = other.extension().is_none_or(|end| end.eq_ignore_ascii_case("txt"));
+        let table = stem(other).filter(|table| files.iter().all(|file| file.table != *table));
+        let table = table.filter(|_| is_plain || other == path);
+        files.extend(table.map(|table| File { table, path: other.clone(), usual: b',' }));
+    }
+    files.sort();
+    Ok(files)
+}
+
+fn standard_input(options: &CsvOptions) -> Result<Arc<[u8]>, InputError> {
+    let name = "standard input";
+    let whole = |input: &mut dyn Read| {
+        let mut bytes = Vec::new();
+        input.read_to_end(&mut bytes).map(|_| bytes).map_err(|error| InputError::io(name, &error))
+    };
+    Ok(whole(&mut Input::open_with(Path::new("-"), options.encoding, |_| {})?)?.into())
+}
+
 impl Folder {
-    pub(super) fn open(path: &Path, encoding: Option<Encoding>) -> Result<Self, InputError> {
+    pub(super) fn open(path: &Path, options: &CsvOptions) -> Result<Self, InputError> {
         let name = path.display().to_string();
-        let list = || {
-            if path.is_dir() {
-                std::fs::read_dir(path)?.map(|entry| Ok(entry?.path())).collect()
-            } else {
-                path.metadata().map(|_| vec![path.to_owned()])
-            }
+        let (files, piped) = if name == "-" {
+            let file = File { table: String::new(), path: path.into(), usual: b',' };
+            (vec![file], Some(standard_input(options)?))
+        } else {
+            (files_at(path).map_err(|error| InputError::io(&name, &error))?, None)
         };
-        let paths: Vec<PathBuf> = list().map_err(|error| InputError::io(&name, &error))?;
-        let mut files: Vec<_> = paths
-            .iter()
-            .filter_map(|path| table_name(path).map(|(table, usual)| (table, path.clone(), usual)))
-            .collect();
-        // A file under another name counts if it was named, or is plain text and has no rival.
-        for other in paths.iter().filter(|other| table_name(other).is_none()) {
-            let is_plain = other.extension().is_none_or(|end| end.eq_ignore_ascii_case("txt"));
-            let table = stem(other).filter(|table| files.iter().all(|file| file.0 != *table));
-            let table = table.filter(|_| is_plain || other == path);
-            files.extend(table.map(|table| (table, other.clone(), b',')));
+        if let Some([a, b]) = files.windows(2).find(|pair| pair[0].table == pair[1].table) {
+            let (first, second) = (a.path.display(), b.path.display());
+            let message = format!("both {first} and {second} hold the table {}", a.table);
+            return Err(InputError::new(&name, None, message));
         }
-        files.sort();
-        match files.windows(2).find(|pair| pair[0].0 == pair[1].0) {
-            Some(pair) => Err(InputError::new(
-                &name,
-                None,
-                format!(
-                    "both {} and {} hold the table {}",
-                    pair[0].1.display(),
-                    pair[1].1.display(),
-                    pair[0].0
-                ),
-            )),
-            None if files.is_empty() => {
-                Err(InputError::new(&name, None, "there is no .csv or .tsv file in it"))
-            }
-            None => Ok(Self { files, encoding }),
+        if files.is_empty() {
+            return Err(InputError::new(&name, None, "there is no .csv or .tsv file in it"));
         }
+        Ok(Self {
+            files,
+            options: options.clone(),
+            piped,
+            #[cfg(feature = "sqlite")]
+            copy: query::Copy::default(),
+        })
     }
 
-    /// The name and the layout of a table's file, and its head or its `whole` text.
-    fn read(&self, table: &str, whole: bool) -> Result<(String, Layout, String), InputError> {
-        let (_, path, usual) = self
-            .files
-            .iter()
-            .find(|file| file.0 == table)
-            .ok_or_else(|| InputError::new(table, None, "there is no such table"))?;
-        let read = |encoding| {
-            let input = Input::open_with(path, encoding, |_| {})?;
-            let head = input.head();
-            let length = match std::str::from_utf8(head) {
-                Err(error) if error.error_len().is_some() => {
-                    return Err(InputError::not_utf8(
-                        input.name(),
-                        Position::at(head, error.valid_up_to()),
-                    ));
-                }
-                _ => head.len(),
-            };
-            let (name, head) =
-                (input.name().to_owned(), String::from_utf8_lossy(&head[..length]).into_owned());
-            let layout = Layout::detect(&name, &head, *usual)?;
-            Ok((name, layout, if whole { input.into_text()? } else { head }))
-        };
+    fn input(&self, file: &File) -> Result<Input, InputError> {
+        if let Some(bytes) = &self.piped {
+            return Input::from_reader("standard input", Cursor::new(bytes.clone()));
+        }
+        let open = |encoding| Input::open_with(&file.path, encoding, |_| {});
         // The files of one folder may differ, so the encoding is only for those that need it.
-        read(None)
-            .or_else(|error| if self.encoding.is_some() { read(self.encoding) } else { Err(error) })
+        let is_utf8 = || open(None).is_ok_and(|input| Lines::new(input).are_utf8());
+        open(self.options.encoding.filter(|_| !is_utf8()))
+    }
+
+    fn read(&self, table: &str, is_sole_column: SoleColumn) -> Result<(Input, Layout), InputError> {
+        let file = self.files.iter().find(|file| file.table == table || file.table.is_empty());
+        let file = file.ok_or_else(|| InputError::new(table, None, "there is no such table"))?;
+        let input = self.input(file)?;
+        let head = match std::str::from_utf8(input.head()) {
+            Ok(head) => head,
+            Err(error) if error.error_len().is_some() => {
+                let position = Position::at(input.head(), error.valid_up_to());
+                return Err(InputError::not_utf8(input.name(), position));
+            }
+            Err(_) => input.head().utf8_chunks().next().map_or("", |chunk| chunk.valid()),
+        };
+        let layout = Layout::detect(input.name(), head, file.usual, is_sole_column)?;
+        Ok((input, layout))
     }
 }
 
 impl Source for Folder {
     fn tables(&self) -> Vec<String> {
-        self.files.iter().map(|file| file.0.clone()).collect()
+        self.files.iter().map(|file| file.table.clone()).collect()
+    }
+
+    fn adopt(&mut self, name: &str) {
+        if let Some(file) = self.files.iter_mut().find(|file| file.table.is_empty()) {
+            file.table = name.into();
+        }
     }
 
     fn describe(
         &mut self,
         table: &str,
+        is_sole_column: SoleColumn,
         warnings: &mut Vec<String>,
     ) -> Result<Relation, InputError> {
-        let (name, layout, _) = self.read(table, false)?;
-        warnings.extend(layout.doubts.iter().map(|doubt| format!("{name}: {doubt}")));
-        let columns = layout
-            .columns
-            .into_iter()
-            .map(|(name, _)| Column { name, natural: Natural::Untyped, is_nullable: true })
-            .collect();
-        Ok(Relation { name: table.into(), columns, keys: Vec::new() })
+        let (input, layout) = self.read(table, is_sole_column)?;
+        warnings.extend(layout.doubts.iter().map(|doubt| format!("{}: {doubt}", input.name())));
+        let column = |(name, _)| Column { name, natural: Natural::Untyped, is_nullable: true };
+        Ok(Relation {
+            name: table.into(),
+            columns: layout.columns.into_iter().map(column).collect(),
+            has_semicolons: layout.delimiter == b';',
+            ..Relation::default()
+        })
+    }
+
+    #[cfg(feature = "sqlite")]
+    fn describe_query(&mut self, sql: &str) -> Result<Vec<Column>, String> {
+        self.with_copy(|copy, folder| copy.describe(folder, sql))
+    }
+
+    #[cfg(not(feature = "sqlite"))]
+    fn describe_query(&mut self, _: &str) -> Result<Vec<Column>, String> {
+        Err("SQL on CSV needs a build with the feature sqlite".into())
     }
 
     fn scan(
@@ -139,57 +190,18 @@ impl Source for Folder {
         warnings: &mut Vec<String>,
         sink: Sink,
     ) -> Result<(), InputError> {
-        let (name, layout, text) = self.read(&relation.name, true)?;
+        #[cfg(feature = "sqlite")]
+        if relation.query.is_some() {
+            return self
+                .with_copy(|copy, folder| copy.scan(folder, relation, columns, warnings, sink));
+        }
+        let is_sole_column = |name: &str| matches!(&*relation.columns, [only] if only.name == name);
+        let (input, layout) = self.read(&relation.name, &is_sole_column)?;
         if layout.columns.len() != relation.columns.len() {
-            return Err(InputError::new(&name, None, "its columns have changed while it was read"));
+            let message = "its columns have changed while it was read";
+            return Err(InputError::new(input.name(), None, message));
         }
-        let (body, width) =
-            (&text[layout.start..], layout.columns.last().map_or(0, |column| column.1 + 1));
-        let (mut reader, mut row) =
-            (layout::reader(body, layout.delimiter), csv::StringRecord::new());
-        let (mut counted, mut line, mut short) = (0, 1, Vec::new());
-        loop {
-            let start = reader.position().byte() as usize;
-            if !reader.read_record(&mut row).map_err(|error| InputError::new(&name, None, error))? {
-                break;
-            }
-            let raw =
-                body[start..reader.position().byte() as usize].trim_start_matches(['\r', '\n']);
-            let offset = layout.start + reader.position().byte() as usize - raw.len();
-            line += Position::at(&text[counted..], offset - counted).line - 1;
-            counted = offset;
-            let fail = |message: String| {
-                Err(InputError::new(&name, Some(Position { line, column: 1 }), message))
-            };
-            let has_break = row.as_slice().contains(['\n', '\r']);
-            if let Some(fault) = layout::quoting_fault(raw, layout.delimiter) {
-                return fail(fault.into());
-            }
-            if row.iter().all(|field| field.trim().is_empty()) {
-                continue;
-            }
-            let is_stray = |&(at, field): &(usize, &str)| {
-                !field.trim().is_empty()
-                    && layout.columns.binary_search_by_key(&at, |column| column.1).is_err()
-            };
-            if row.len() > layout.columns.len()
-                && let Some((at, field)) = row.iter().enumerate().find(is_stray)
-            {
-                return fail(format!(
-                    "field {}, {field:?}, has no column in the header; a delimiter in a value needs quotes, and a title needs removing",
-                    at + 1
-                ));
-            }
-            short.extend((row.len() < width).then_some(line));
-            for (position, &at) in columns.iter().enumerate() {
-                let field = row.get(layout.columns[at].1).unwrap_or_default();
-                let field = if layout.is_padded { field.trim() } else { field };
-                let field: std::borrow::Cow<str> =
-                    if has_break { field.replace("\r\n", "\n").into() } else { field.into() };
-                sink(line, position, (!field.is_empty()).then_some((&*field, Natural::Untyped)));
-            }
-        }
-        warnings.extend(short.first().map(|line| format!("{name}:{line}: this row and {} more have fewer fields than the header; the rest are taken as empty", short.len() - 1)));
-        Ok(())
+        let scan = Scan::new(input.name(), &layout, &self.options.nulls, columns);
+        scan.run(Lines::new(input), warnings, sink)
     }
 }

@@ -1,50 +1,55 @@
+//! A database of SQLite.
+
+mod open;
+
+use std::error::Error;
 use std::fmt::Write;
-use std::io::Read;
 use std::path::Path;
 
 use rdfhom_input::InputError;
+use rusqlite::Connection;
+use rusqlite::config::DbConfig::SQLITE_DBCONFIG_DQS_DML;
 use rusqlite::types::ValueRef;
-use rusqlite::{Connection, OpenFlags};
 
-use super::{Column, Natural, Relation, Sink, Source, quoted};
+use self::open::Unlocked;
+use super::{Cell, Column, Natural, Relation, Sink, SoleColumn, Source, quoted};
+
+const TABLES: &str = "SELECT name, type = 'view' FROM sqlite_schema
+    WHERE type IN ('table', 'view') AND name NOT GLOB 'sqlite_*' ORDER BY name";
 
 pub(super) struct Sqlite {
     name: String,
     connection: Connection,
-    tables: Vec<String>,
+    unlocked: Unlocked,
+    /// Each with whether it is a view.
+    tables: Vec<(String, bool)>,
 }
 
 impl Sqlite {
     pub(super) fn open(name: &str, path: &Path) -> Result<Self, InputError> {
-        let mut magic = Vec::new();
-        std::fs::File::open(path)
-            .and_then(|file| file.take(15).read_to_end(&mut magic))
-            .map_err(|error| InputError::io(name, &error))?;
-        if magic != b"SQLite format 3" {
-            return Err(InputError::new(
-                name,
-                None,
-                "it is no SQLite database, no .csv or .tsv file, and no folder of those",
-            ));
+        let header = open::header(path).map_err(|error| InputError::io(name, &error))?;
+        if !header.starts_with(b"SQLite format 3") {
+            let message = "it is no SQLite database, no .csv or .tsv file, and no folder of those";
+            return Err(InputError::new(name, None, message));
         }
-        let open = || {
-            // An absolute path is never taken for a URI.
-            let connection = Connection::open_with_flags(
-                std::path::absolute(path).as_deref().unwrap_or(path),
-                OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_NO_MUTEX,
-            )?;
-            connection.execute_batch("PRAGMA trusted_schema = OFF; BEGIN")?;
-            let sql = "SELECT name FROM sqlite_schema WHERE type IN ('table', 'view') AND name NOT GLOB 'sqlite_*' ORDER BY name";
+        let open = || -> Result<Self, Box<dyn Error>> {
+            let (connection, unlocked) = open::open(path, &header)?;
             let tables = connection
-                .prepare(sql)?
-                .query_map([], |row| row.get(0))?
+                .prepare(TABLES)?
+                .query_map([], |row| Ok((row.get(0)?, row.get(1)?)))?
                 .collect::<Result<_, _>>()?;
-            Ok(Self { name: name.into(), connection, tables })
+            Ok(Self { name: name.into(), connection, unlocked, tables })
         };
-        open().map_err(|error: rusqlite::Error| InputError::new(name, None, error))
+        open().map_err(|error| InputError::new(name, None, error))
     }
 
     fn relation(&self, table: &str) -> rusqlite::Result<Relation> {
+        // A view calls every column BLOB of whose type it knows nothing.
+        let is_view = self.tables.iter().any(|(name, is_view)| name == table && *is_view);
+        let natural = |declared: &str| match Natural::of(declared) {
+            Natural::Binary if is_view => Natural::Dynamic,
+            natural => natural,
+        };
         let mut statement = self.connection.prepare(
             "SELECT name, type, \"notnull\", pk > 0 FROM pragma_table_xinfo(?) WHERE hidden != 1",
         )?;
@@ -52,7 +57,7 @@ impl Sqlite {
             Ok((
                 Column {
                     name: row.get(0)?,
-                    natural: Natural::of(&row.get::<_, String>(1)?),
+                    natural: natural(&row.get::<_, String>(1)?),
                     is_nullable: !row.get::<_, bool>(2)?,
                 },
                 row.get::<_, bool>(3)?,
@@ -80,73 +85,110 @@ impl Sqlite {
                     .collect::<Option<Vec<_>>>(),
             );
         }
-        Ok(Relation { name: table.into(), columns, keys })
+        Ok(Relation { name: table.into(), columns, keys, ..Relation::default() })
     }
+}
 
-    fn rows(
-        &self,
-        relation: &Relation,
-        columns: &[usize],
-        sink: Sink,
-    ) -> Result<(), Box<dyn std::error::Error>> {
-        let names: Vec<String> =
-            columns.iter().map(|&at| quoted(&relation.columns[at].name)).collect();
-        let mut statement = self.connection.prepare(&format!(
-            "SELECT {} FROM {}",
-            names.join(", "),
-            quoted(&relation.name)
-        ))?;
-        let (mut rows, mut text, mut number) = (statement.query([])?, String::new(), 0);
-        let mut digits = itoa::Buffer::new();
-        while let Some(row) = rows.next()? {
-            number += 1;
-            for (position, column) in columns.iter().map(|&at| &relation.columns[at]).enumerate() {
-                text.clear();
-                let cell = match row.get_ref(position)? {
-                    ValueRef::Null => None,
-                    ValueRef::Text(bytes) => Some((
-                        std::str::from_utf8(bytes).map_err(|_| {
-                            format!("in row {number}, {} is not UTF-8", column.name)
-                        })?,
-                        Natural::String,
-                    )),
-                    ValueRef::Integer(value) => Some((digits.format(value), Natural::Integer)),
-                    ValueRef::Real(value) => {
-                        write!(text, "{value}").map(|()| Some((&*text, Natural::Double)))?
-                    }
-                    ValueRef::Blob(bytes) => bytes
-                        .iter()
-                        .try_for_each(|byte| write!(text, "{byte:02X}"))
-                        .map(|()| Some((&*text, Natural::Binary)))?,
-                };
-                sink(
-                    number,
-                    position,
-                    cell.map(|(text, stored)| {
-                        (
-                            text,
-                            if column.natural == Natural::Dynamic || stored == Natural::Binary {
-                                stored
-                            } else {
-                                column.natural
-                            },
-                        )
-                    }),
-                );
+pub(super) fn describe_query(connection: &Connection, sql: &str) -> Result<Vec<Column>, String> {
+    let describe = || {
+        // Or else a misspelled name in quotes would be taken for a string.
+        connection.set_db_config(SQLITE_DBCONFIG_DQS_DML, false)?;
+        let statement = connection.prepare(sql);
+        connection.set_db_config(SQLITE_DBCONFIG_DQS_DML, true)?;
+        let column = |column: rusqlite::Column| Column {
+            name: column.name().into(),
+            natural: match Natural::of(column.decl_type().unwrap_or_default()) {
+                Natural::Binary => Natural::Dynamic,
+                natural => natural,
+            },
+            is_nullable: true,
+        };
+        Ok(statement?.columns().map(column).collect())
+    };
+    // Nothing but a SELECT can stand in the place of a table.
+    let as_table = connection.prepare(&format!("SELECT 1 FROM ({sql}\n)"));
+    as_table.and_then(|_| describe()).map_err(|error| match error {
+        rusqlite::Error::SqlInputError { msg, .. } => msg,
+        other => other.to_string(),
+    })
+}
+
+pub(super) fn scan(
+    connection: &Connection,
+    relation: &Relation,
+    columns: &[usize],
+    sink: Sink,
+) -> Result<(), Box<dyn Error>> {
+    let (sql, indexes) = match &relation.query {
+        Some(sql) => (sql.clone(), columns.to_vec()),
+        None => {
+            let names =
+                Vec::from_iter(columns.iter().map(|&at| quoted(&relation.columns[at].name)));
+            let sql = format!("SELECT {} FROM {}", names.join(", "), quoted(&relation.name));
+            (sql, (0..columns.len()).collect())
+        }
+    };
+    let mut statement = connection.prepare(&sql)?;
+    let (mut rows, mut text, mut number) = (statement.query([])?, String::new(), 0);
+    while let Some(row) = rows.next()? {
+        number += 1;
+        for (position, (&at, &index)) in columns.iter().zip(&indexes).enumerate() {
+            let column = &relation.columns[at];
+            let cell = cell(row.get_ref(index)?, column.natural, &mut text)
+                .map_err(|_| format!("in row {number}, {} is not UTF-8", column.name))?;
+            if sink(number, position, cell).is_break() {
+                return Ok(());
             }
         }
-        Ok(())
     }
+    Ok(())
+}
+
+/// `text` is scratch space.
+fn cell<'a>(
+    value: ValueRef<'a>,
+    declared: Natural,
+    text: &'a mut String,
+) -> Result<Cell<'a>, std::str::Utf8Error> {
+    text.clear();
+    let (text, stored): (&str, _) = match value {
+        ValueRef::Null => return Ok(None),
+        ValueRef::Text(bytes) => (std::str::from_utf8(bytes)?, Natural::String),
+        ValueRef::Integer(value) => {
+            text.push_str(itoa::Buffer::new().format(value));
+            (text, Natural::Integer)
+        }
+        ValueRef::Real(value) => {
+            _ = write!(text, "{value}");
+            (text, Natural::Double)
+        }
+        ValueRef::Blob(bytes) => {
+            bytes.iter().for_each(|byte| _ = write!(text, "{byte:02X}"));
+            return Ok(Some((text, Natural::Binary)));
+        }
+    };
+    // Only a stored blob is binary, whatever its column is called.
+    let is_untyped = matches!(declared, Natural::Dynamic | Natural::Binary);
+    Ok(Some((text, if is_untyped { stored } else { declared })))
 }
 
 impl Source for Sqlite {
     fn tables(&self) -> Vec<String> {
-        self.tables.clone()
+        self.tables.iter().map(|(name, _)| name.clone()).collect()
     }
 
-    fn describe(&mut self, table: &str, _: &mut Vec<String>) -> Result<Relation, InputError> {
+    fn describe(
+        &mut self,
+        table: &str,
+        _: SoleColumn,
+        _: &mut Vec<String>,
+    ) -> Result<Relation, InputError> {
         self.relation(table)
             .map_err(|error| InputError::new(&self.name, None, format!("table {table}: {error}")))
+    }
+
+    fn describe_query(&mut self, sql: &str) -> Result<Vec<Column>, String> {
+        describe_query(&self.connection, sql)
     }
 
     fn scan(
@@ -156,7 +198,12 @@ impl Source for Sqlite {
         _: &mut Vec<String>,
         sink: Sink,
     ) -> Result<(), InputError> {
-        self.rows(relation, columns, sink).map_err(|error| {
+        let scanned = scan(&self.connection, relation, columns, sink);
+        if self.unlocked.has_changed() {
+            return Err(InputError::new(&self.name, None, "it was written while it was read")
+                .with_remedy("try again, or read it as its owner"));
+        }
+        scanned.map_err(|error| {
             InputError::new(&self.name, None, format!("table {}: {error}", relation.name))
         })
     }
