@@ -3,6 +3,7 @@
 use std::str::FromStr;
 
 use super::Unreadable;
+use crate::source::{Natural, with_seconds};
 
 const MONTHS: [&str; 12] = [
     "january",
@@ -107,11 +108,12 @@ fn number(text: &str, digits: usize) -> Option<u32> {
 pub(super) fn order_shown_by(text: &str) -> Option<Order> {
     let [a, b, year] = fields(split_time(text).0)?;
     number(year, 4).filter(|_| year.len() == 4)?;
-    match (number(a, 2)?, number(b, 2)?) {
-        (13..=31, 1..=12) => Some(Order::Day),
-        (1..=12, 13..=31) => Some(Order::Month),
-        _ => None,
-    }
+    let (order, month, day) = match (number(a, 2)?, number(b, 2)?) {
+        (day @ 13.., month) => (Order::Day, month, day),
+        (month, day @ 13..) => (Order::Month, month, day),
+        _ => return None,
+    };
+    Natural::Date.lexical(&format!("{year}-{month:02}-{day:02}")).map(|_| order)
 }
 
 /// The fields of a date with nothing between them.
@@ -184,5 +186,5 @@ pub(super) fn time(text: &str) -> Option<String> {
         zone if zone.len() == 5 && zone.is_ascii() => format!("{}:{}", &zone[..3], &zone[3..]),
         zone => zone.into(),
     };
-    Some(crate::source::with_seconds(&format!("{hour:02}:{minutes}{zone}")))
+    Some(with_seconds(&format!("{hour:02}:{minutes}{zone}")))
 }

@@ -2,22 +2,19 @@
 
 mod date;
 mod number;
+mod survey;
 
 use std::borrow::Cow;
-use std::ops::ControlFlow;
 use std::sync::OnceLock;
 
-use rdfhom_input::InputError;
 use rdfhom_rdf::Datatypes;
 use rdfhom_rdf::vocab::XSD;
 
 use self::date::Order;
 pub use self::date::{DateFormat, UnknownDateFormat};
 use self::number::{Number, other_mark};
-use crate::mapping::{Assertion, Rule, Term};
-use crate::shapes::Value;
-use crate::source::Natural;
-use crate::{Database, Setting};
+pub(crate) use self::survey::Readings;
+use crate::source::{Natural, Relation};
 
 /// Why a text is no value of a datatype.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -83,8 +80,10 @@ pub(crate) struct Reading {
     has_semicolons: bool,
     order: Shown<Order>,
     mark: Shown<char>,
-    /// The first value that was spelled anew, as it was and as it is.
-    example: OnceLock<(String, String)>,
+    /// The marks that could be of either kind.
+    doubtful_mark: Shown<char>,
+    /// The first value that was spelled anew, as it was and as it is; and the first whose point was no decimal mark.
+    examples: [OnceLock<(String, String)>; 2],
 }
 
 fn is_valid(datatype: &str, lexical: &str) -> bool {
@@ -122,11 +121,27 @@ pub(crate) fn overridden<'a>(
 }
 
 impl Reading {
-    fn observe(&mut self, text: &str) {
-        if !text.bytes().all(|byte| byte.is_ascii_digit()) {
-            self.order.add(date::order_shown_by(text.trim()));
-            self.mark.add(Number::parse(text.trim()).and_then(|number| number.mark_shown()));
+    pub(crate) fn new(relation: &Relation, column: usize, format: Option<DateFormat>) -> Self {
+        let name = format!("{}.{}", relation.name, relation.columns[column].name);
+        Self { name, format, has_semicolons: relation.has_semicolons, ..Self::default() }
+    }
+
+    pub(crate) fn observe(&mut self, text: &str) {
+        if text.bytes().all(|byte| byte.is_ascii_digit()) {
+            return;
         }
+        self.order.add(date::order_shown_by(text.trim()));
+        if let Some(number) = Number::parse(text.trim()) {
+            self.mark.add(number.mark_shown());
+            self.doubtful_mark.add(number.doubtful_mark());
+        }
+    }
+
+    fn notes(&self) -> impl Iterator<Item = String> {
+        let examples = self.examples.iter().filter_map(OnceLock::get);
+        examples.map(|(text, lexical)| {
+            format!("in {}, read {text:?} as {lexical}, and others like it", self.name)
+        })
     }
 
     /// `text` as XSD spells a value of `datatype`. One that XSD accepts stays as it is, unless it
@@ -160,7 +175,9 @@ impl Reading {
             return Err(Unreadable::Invalid);
         }
         if !lexical.eq_ignore_ascii_case(text) && lexical != text.replacen(' ', "T", 1) {
-            self.example.get_or_init(|| (text.into(), lexical.clone()));
+            let is_regrouped =
+                Number::parse(text).is_some_and(|it| it.doubtful_mark() == Some('.'));
+            self.examples[usize::from(is_regrouped)].get_or_init(|| (text.into(), lexical.clone()));
         }
         Ok(lexical.into())
     }
@@ -173,7 +190,10 @@ impl Reading {
         let usual = if self.has_semicolons { ',' } else { '.' };
         let mark = match (number.doubtful_mark(), self.mark) {
             (None, _) => number.mark_shown().unwrap_or(usual),
+            // One stray comma must not make a thousand times as much of the other values.
+            (Some('.'), Shown::One(',')) if !self.has_semicolons => return Err(Unreadable::Mark),
             (Some(_), Shown::One(mark)) => mark,
+            _ if self.doubtful_mark == Shown::Both => return Err(Unreadable::Mark),
             (Some(mark), Shown::Nothing)
                 if kind == Natural::Integer && mark == other_mark(usual) =>
             {
@@ -186,88 +206,4 @@ impl Reading {
         let double = Natural::Double.lexical(&decimal).filter(|_| kind == Natural::Double);
         Ok(double.map(Cow::into_owned).unwrap_or(decimal))
     }
-}
-
-/// The readings of the columns of CSV that get a datatype, each with its table and its column.
-#[derive(Debug, Default)]
-pub(crate) struct Readings(Vec<((usize, usize), Reading)>);
-
-/// The column whose value `term` is, as a literal.
-fn column_of(rule: &Rule, term: &Term) -> Option<(usize, usize)> {
-    match (term, term.values()) {
-        (Term::Literal(_) | Term::Tagged(..), [value]) => rule.places(value.var()?).next(),
-        _ => None,
-    }
-}
-
-impl Readings {
-    /// Reads each such column once.
-    pub(crate) fn survey(setting: &Setting, database: &mut Database) -> Result<Self, InputError> {
-        let mut readings = Self::default();
-        let places = typed_columns(setting);
-        for places in places.chunk_by(|a, b| a.0 == b.0) {
-            let relation = &setting.mapping.tables[places[0].0].relation;
-            let columns: Vec<usize> = places.iter().map(|place| place.1).collect();
-            let reading = |&column: &usize| Reading {
-                name: format!("{}.{}", relation.name, relation.columns[column].name),
-                format: database.date_format,
-                has_semicolons: relation.has_semicolons,
-                ..Reading::default()
-            };
-            let mut own: Vec<Reading> = columns.iter().map(reading).collect();
-            database.source.scan(
-                relation,
-                &columns,
-                &mut Vec::new(),
-                &mut |_, position, cell| {
-                    cell.inspect(|(text, _)| own[position].observe(text));
-                    ControlFlow::Continue(())
-                },
-            )?;
-            readings.0.extend(places.iter().copied().zip(own));
-        }
-        Ok(readings)
-    }
-
-    /// The number of the reading for `term`.
-    pub(crate) fn find(&self, rule: &Rule, term: &Term) -> Option<usize> {
-        let place = column_of(rule, term)?;
-        self.0.binary_search_by_key(&place, |entry| entry.0).ok()
-    }
-
-    pub(crate) fn get(&self, number: usize) -> &Reading {
-        &self.0[number].1
-    }
-
-    /// One note for each column of which a value has been spelled anew.
-    pub(crate) fn notes(&self) -> Vec<String> {
-        let note = |(_, reading): &(_, Reading)| {
-            let (text, lexical) = reading.example.get()?;
-            Some(format!("in {}, read {text:?} as {lexical}, and others like it", reading.name))
-        };
-        self.0.iter().filter_map(note).collect()
-    }
-}
-
-fn typed_columns(setting: &Setting) -> Vec<(usize, usize)> {
-    let mapping = &setting.mapping;
-    let has_datatype = |predicate: &str| {
-        let mut constraints = setting.shapes.constraints().map(|(_, constraint)| constraint);
-        constraints.any(|it| it.predicate == predicate && matches!(it.value, Value::Datatype(_)))
-    };
-    let mut places = Vec::new();
-    for (rule, assertion) in mapping.assertions() {
-        let is_typed = |term: &&Term| match (assertion, term) {
-            (_, Term::Tagged(maker, _)) => {
-                mapping.template(*maker).datatype_of_argument().is_some()
-            }
-            (Assertion::Triple(_, predicate, _), _) => has_datatype(predicate),
-            _ => false,
-        };
-        places.extend(assertion.terms().filter(is_typed).filter_map(|term| column_of(rule, term)));
-    }
-    places.retain(|&place| mapping.column(place).natural == Natural::Untyped);
-    places.sort_unstable();
-    places.dedup();
-    places
 }

@@ -128,11 +128,27 @@ impl Index {
         !self.nexts.is_empty()
     }
 
-    /// The first row that joins `child`, whose side of the key is `child_key`.
-    pub(super) fn first(&self, child: Row, child_key: &[usize]) -> Option<Row<'_>> {
+    /// For each of `children`, whose side of the key is `child_key`, the first row that joins it.
+    pub(super) fn firsts(&self, children: &Batch, child_key: &[usize]) -> Vec<Option<Row<'_>>> {
+        let hashes = Vec::from_iter(children.rows().map(|row| hash(&self.hasher, row, child_key)));
+        self.warm(&hashes);
         let row_at = |position| Row { batch: &self.rows, position };
-        let joins = |&position: &usize| agree(child, child_key, row_at(position), &self.key);
-        self.firsts.find(hash(&self.hasher, child, child_key)?, joins).copied().map(row_at)
+        let first = |(child, hash): (Row, Option<u64>)| {
+            let joins = |&position: &usize| agree(child, child_key, row_at(position), &self.key);
+            self.firsts.find(hash?, joins).copied().map(row_at)
+        };
+        children.rows().zip(hashes).map(first).collect()
+    }
+
+    /// Brings the likely rows into the cache. A lookup misses it three times in a row, but the
+    /// misses of one step overlap if that step is taken for all lookups together.
+    fn warm(&self, hashes: &[Option<u64>]) {
+        let Batch { width, text, cells, .. } = &self.rows;
+        let likely = |hash: &u64| self.firsts.find(*hash, |_| true).copied();
+        let positions = Vec::from_iter(hashes.iter().flatten().filter_map(likely));
+        let ends = Vec::from_iter(positions.iter().map(|position| cells[position * width].0));
+        let bytes = ends.iter().filter_map(|&end| text.as_bytes().get(end));
+        std::hint::black_box(bytes.fold(0, |all, byte| all | byte));
     }
 
     /// The next row with the key of `row`.

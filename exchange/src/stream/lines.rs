@@ -113,11 +113,10 @@ impl<'a> Maker<'a> {
             Terms { readings, text: String::new(), made: vec![None; plan.terms.len()] }
         };
         let mut terms: Vec<Terms> = plans.iter().map(terms).collect();
-        // All lookups come first, so that their cache misses overlap.
         let mut firsts = vec![Vec::new(); plans.len()];
         for ((plan, index), firsts) in plans.iter().zip(parents).zip(&mut firsts) {
             if let (Some(join), Some(index)) = (&plan.join, index) {
-                firsts.extend(batch.rows().map(|row| index.first(row, &join.keys[0])));
+                *firsts = index.firsts(batch, &join.keys[0]);
             }
         }
         for (position, row) in batch.rows().enumerate() {

@@ -114,6 +114,8 @@ fn what_stays_ambiguous_or_is_no_value_gets_a_message() {
         ("date", "1978-01-15 10:00", "", "10:00"),
         ("date", "NA", "", "--null"),
         ("decimal", "1,600", "", "ambiguous whether its mark"),
+        ("decimal", "1.125|1,5", "", "ambiguous whether its mark"),
+        ("date", "01/02/1978|02/30/1978", "", "ambiguous"),
         ("decimal", "1,2,3", "", "\"1,2,3\""),
         ("integer", "1.5", "", "\"1.5\""),
         ("integer", "1.23457E+13", "", "last digits"),
@@ -171,7 +173,7 @@ fn a_row_with_a_bad_iri_is_named_and_may_be_skipped() {
 #[test]
 fn a_query_compares_numbers_as_numbers_and_keeps_their_text() {
     let sandbox = r2rml(
-        ":m rr:logicalTable [ rr:sqlQuery 'SELECT zip, price FROM T JOIN u USING (id) WHERE price < 30;' ] ;
+        ":m rr:logicalTable [ rr:sqlQuery 'SELECT zip, price FROM T JOIN u USING (id) WHERE price < 30; -- cheap' ] ;
         rr:subjectMap [ rr:template 'urn:{ZIP}' ] ; rr:predicateObjectMap [ rr:predicate :v ; rr:objectMap [ rr:column 'price' ] ] .",
     )
     .file("csv/t.csv", "id,price\n1,4.50\n2,100\n")
@@ -180,4 +182,25 @@ fn a_query_compares_numbers_as_numbers_and_keeps_their_text() {
         mapped(&sandbox, "csv").expect(0, &[]).stdout,
         "<urn:007> <http://e/v> \"4.50\" .\n"
     );
+}
+
+#[test]
+fn a_query_takes_a_column_for_numbers_only_if_that_loses_nothing() {
+    let ask = |cells: &str, sql: &str| {
+        let rows =
+            String::from_iter(cells.split('|').enumerate().map(|(id, it)| format!("{id};{it}\n")));
+        let mapping = format!(
+            ":m rr:logicalTable [ rr:sqlQuery \"{sql}\" ] ; rr:subject :s ;
+            rr:predicateObjectMap [ rr:predicate :v ; rr:objectMap [ rr:column 'v' ] ] ."
+        );
+        mapped(&r2rml(&mapping).file("t.csv", format!("id;f\n{rows}")), "t.csv")
+    };
+    assert_eq!(values(ask("1,5|10,25", "SELECT sum(f) AS v FROM t")), ["\"1.175E1\"^^xsd:double"]);
+    assert_eq!(
+        values(ask("9|100.0", "SELECT f AS v FROM t WHERE coalesce(f, 0) > 20")),
+        ["\"100.0\""]
+    );
+    assert_eq!(values(ask("3.1|3.10", "SELECT f AS v FROM t WHERE f = '3.10'")), ["\"3.10\""]);
+    ask("9|100|NA", "SELECT f AS v FROM t WHERE f > 20")
+        .expect(0, &["compares t.f as text, for row 4 has \"NA\""]);
 }

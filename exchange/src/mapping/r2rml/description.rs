@@ -86,6 +86,15 @@ impl Description {
         let may_be_dlgp = [":-", "triple(", "@iri"].iter().any(|sign| text.contains(sign));
         let (triples, prefixes, own_base) = match parse(document, base.unwrap_or(&document.base)) {
             Err(_) if may_be_dlgp && !text.contains("logicalTable") => return Ok(None),
+            Err(error)
+                if ["<?xml", "<rdf:", "{", "[\n"]
+                    .iter()
+                    .any(|it| text.trim_start().starts_with(it)) =>
+            {
+                return Err(
+                    error.with_remedy("R2RML must be in Turtle, which `rdfhom convert` can write")
+                );
+            }
             parsed => parsed?,
         };
         let mut description = Self {

@@ -70,6 +70,16 @@ pub(super) fn read(
     Ok(reader.mapping)
 }
 
+/// A query without its last semicolon, and any comments after that.
+fn without_terminator(sql: &str) -> &str {
+    let is_filler = |line: &str| line.is_empty() || line.starts_with("--");
+    let is_last = |&at: &usize| {
+        let mut rest = sql[at..].lines().map(|line| line.trim_start_matches([';', ' ', '\t']));
+        rest.all(is_filler) && sql[..at].matches('\'').count().is_multiple_of(2)
+    };
+    sql.match_indices(';').map(|(at, _)| at).find(is_last).map_or(sql, |at| &sql[..at]).trim()
+}
+
 impl<'a> Reader<'a> {
     fn triples_map(&mut self, resource: Resource<'a>) -> Result<TriplesMap<'a>, InputError> {
         let table = self.logical_table(resource.required("a triples map", "logicalTable")?)?;
@@ -120,7 +130,7 @@ impl<'a> Reader<'a> {
     }
 
     fn query(&mut self, resource: Resource) -> Result<Relation, InputError> {
-        let sql = resource.text()?.trim().trim_end_matches([';', ' ', '\t', '\n']);
+        let sql = without_terminator(resource.text()?);
         let columns = self.database.source.describe_query(sql).map_err(|message| {
             resource.error(format_args!("the SQL query is no valid SELECT: {message}"))
         })?;

@@ -2,6 +2,8 @@
 
 mod layout;
 #[cfg(feature = "sqlite")]
+mod numeric;
+#[cfg(feature = "sqlite")]
 mod query;
 mod record;
 mod rows;

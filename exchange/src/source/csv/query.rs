@@ -1,8 +1,5 @@
 //! SQL on CSV: the tables that a query names are copied into a temporary database of SQLite.
-//!
-//! Every value stays the text that it was. A column of numbers gets a collation, so that it compares as one.
 
-use std::cmp::Ordering;
 use std::error::Error;
 use std::ops::ControlFlow;
 
@@ -10,6 +7,7 @@ use rdfhom_input::InputError;
 use rusqlite::Connection;
 
 use super::Folder;
+use super::numeric::{self, Numeric};
 use crate::source::{Column, Natural, Relation, Sink, Source, quoted, sqlite};
 
 #[derive(Default)]
@@ -17,6 +15,8 @@ pub(super) struct Copy {
     connection: Option<Connection>,
     /// The tables that have been created, and whether each has its rows yet.
     tables: Vec<(Relation, bool)>,
+    /// The columns of the tables that have their rows. One of numbers has its position here in its type.
+    columns: Vec<Numeric>,
     warnings: Vec<String>,
 }
 
@@ -29,34 +29,17 @@ impl Folder {
     }
 }
 
-/// The value of a number. One with a leading zero is a code.
-fn number(text: &str) -> Option<f64> {
-    let is_plain = matches!(
-        text.trim_start_matches('-').as_bytes(),
-        [b'0'] | [b'0', b'.', ..] | [b'1'..=b'9', ..]
-    );
-    text.parse().ok().filter(|_| is_plain)
-}
-
-fn compare_numbers(a: &str, b: &str) -> Ordering {
-    match (number(a), number(b)) {
-        // Long keys that round to one double are still not one key.
-        (Some(x), Some(y)) if x == y && x.abs() >= 1e15 => a.cmp(b),
-        (Some(x), Some(y)) => x.total_cmp(&y),
-        (x, y) => x.is_none().cmp(&y.is_none()).then_with(|| a.cmp(b)),
-    }
-}
-
-fn create(connection: &Connection, table: &Relation, is_numeric: &[bool]) -> rusqlite::Result<()> {
-    let definition = |(column, &is_numeric): (&Column, &bool)| {
-        format!("{} TEXT{}", quoted(&column.name), if is_numeric { " COLLATE numbers" } else { "" })
-    };
-    let columns: Vec<String> = table.columns.iter().zip(is_numeric).map(definition).collect();
+fn create(
+    connection: &Connection,
+    table: &Relation,
+    declared: impl Fn(usize) -> String,
+) -> rusqlite::Result<()> {
+    let definition =
+        |(at, column): (usize, &Column)| format!("{} {}", quoted(&column.name), declared(at));
+    let columns = Vec::from_iter(table.columns.iter().enumerate().map(definition)).join(", ");
     let name = quoted(&table.name);
-    connection.execute_batch(&format!(
-        "DROP TABLE IF EXISTS {name}; CREATE TABLE {name} ({})",
-        columns.join(", ")
-    ))
+    connection
+        .execute_batch(&format!("DROP TABLE IF EXISTS {name}; CREATE TABLE {name} ({columns})"))
 }
 
 impl Copy {
@@ -68,11 +51,7 @@ impl Copy {
     ) -> Result<&Connection, Box<dyn Error>> {
         let connection = match &mut self.connection {
             Some(connection) => connection,
-            none => {
-                let connection = none.insert(Connection::open("")?);
-                connection.create_collation("numbers", compare_numbers)?;
-                connection
-            }
+            none => none.insert(Connection::open("")?),
         };
         while let Err(message) = sqlite::describe_query(connection, sql) {
             let Some((_, missing)) = message.split_once("no such table: ") else { break };
@@ -83,7 +62,7 @@ impl Copy {
                 return Err(format!("{message}; there are {}", folder.tables().join(", ")).into());
             };
             let relation = folder.describe(&table, &|_| false, &mut self.warnings)?;
-            create(connection, &relation, &vec![false; relation.columns.len()])?;
+            create(connection, &relation, |_| "TEXT".into())?;
             self.tables.push((relation, false));
         }
         Ok(connection)
@@ -96,7 +75,10 @@ impl Copy {
     ) -> Result<Vec<Column>, String> {
         let connection = self.create_tables(folder, sql).map_err(|error| error.to_string())?;
         let mut columns = sqlite::describe_query(connection, sql)?;
-        for column in columns.iter_mut().filter(|column| column.natural == Natural::String) {
+        for column in columns
+            .iter_mut()
+            .filter(|column| matches!(column.natural, Natural::String | Natural::Decimal))
+        {
             column.natural = Natural::Untyped;
         }
         Ok(columns)
@@ -111,14 +93,27 @@ impl Copy {
         sink: Sink,
     ) -> Result<(), InputError> {
         let mut run = || -> Result<(), Box<dyn Error>> {
-            self.create_tables(folder, relation.query.as_deref().unwrap_or_default())?;
+            let sql = relation.query.as_deref().unwrap_or_default();
+            self.create_tables(folder, sql)?;
             warnings.append(&mut self.warnings);
             let connection = self.connection.as_ref().ok_or("there is no copy of the tables")?;
             for (table, is_filled) in self.tables.iter_mut().filter(|table| !table.1) {
-                fill(connection, folder, table, warnings)?;
+                let own = numeric::survey(folder, table, warnings)?;
+                fill(connection, folder, table, &own, self.columns.len())?;
+                self.columns.extend(own);
                 *is_filled = true;
             }
-            sqlite::scan(connection, relation, columns, sink)
+            warnings.extend(self.columns.iter().filter_map(|column| column.warning(sql)));
+            let origin = |column: rusqlite::Column| {
+                let position = column.decl_type()?.strip_prefix("NUMERIC(")?.strip_suffix(')')?;
+                self.columns.get(position.parse::<usize>().ok()?)
+            };
+            let origins = Vec::from_iter(connection.prepare(sql)?.columns().map(origin));
+            sqlite::scan(connection, relation, columns, &mut |row, position, cell| {
+                let origin = origins[columns[position]];
+                let spelled = |text| origin.map_or(text, |origin| origin.spelling(text));
+                sink(row, position, cell.map(|(text, natural)| (spelled(text), natural)))
+            })
         };
         run().map_err(|error| match error.downcast() {
             Ok(error) => *error,
@@ -127,27 +122,28 @@ impl Copy {
     }
 }
 
+/// Copies `table`, whose `columns` will have the positions from `first` on.
 fn fill(
     connection: &Connection,
     folder: &mut Folder,
     table: &Relation,
-    warnings: &mut Vec<String>,
+    columns: &[Numeric],
+    first: usize,
 ) -> Result<(), Box<dyn Error>> {
-    let all: Vec<usize> = (0..table.columns.len()).collect();
-    let mut is_numeric = vec![true; all.len()];
-    folder.scan(table, &all, warnings, &mut |_, column, cell| {
-        is_numeric[column] &= cell.is_none_or(|(text, _)| number(text).is_some());
-        ControlFlow::Continue(())
-    })?;
     let transaction = connection.unchecked_transaction()?;
-    create(connection, table, &is_numeric)?;
-    let slots = vec!["?"; all.len()].join(", ");
+    let declared = |at: usize| match columns[at].has_only_numbers() {
+        true => format!("NUMERIC({})", first + at),
+        false => "TEXT".into(),
+    };
+    create(connection, table, declared)?;
+    let slots = vec!["?"; columns.len()].join(", ");
     let mut insert =
         connection.prepare(&format!("INSERT INTO {} VALUES ({slots})", quoted(&table.name)))?;
-    let mut inserted = Ok(());
-    folder.scan(table, &all, &mut Vec::new(), &mut |_, column, cell| {
-        inserted = insert.raw_bind_parameter(column + 1, cell.map(|(text, _)| text));
-        if inserted.is_ok() && column + 1 == all.len() {
+    let (all, mut inserted) = (Vec::from_iter(0..columns.len()), Ok(()));
+    folder.scan(table, &all, &mut Vec::new(), &mut |_, at, cell| {
+        inserted =
+            insert.raw_bind_parameter(at + 1, cell.map(|(text, _)| columns[at].stored(text)));
+        if inserted.is_ok() && at + 1 == all.len() {
             inserted = insert.raw_execute().map(drop);
         }
         if inserted.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
