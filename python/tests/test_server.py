@@ -104,6 +104,11 @@ def test_a_bad_request_is_told_its_cause(serve):
     assert server.get(ARTISTS, {"Host": f"localhost:{server.port}"})[0] == 200
 
 
+def test_a_misspelled_name_is_pointed_out(serve):
+    server = serve("examples/museum.ttl")
+    assert "Artsit" in server.get("ASK { ?x a :Artsit }")[1]["rdfhom-warning"]
+
+
 def test_from_opens_no_file(serve, turtle):
     secret = turtle(":a :secret 1 .", "secret.ttl")
     _, headers, text = serve("examples/museum.ttl").get(

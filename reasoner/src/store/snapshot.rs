@@ -176,6 +176,7 @@ impl Snapshot {
         let dataset = Dataset::of(&query, model.terms(), &model.named, &mut remarks);
         let closure = dataset.around(&self.closure_of(&dataset.default, limits)?, &model.named);
         let entry = context.entry_in_rdf(query);
+        remarks.extend(entry.names_missing_from(model.terms()));
         Ok(PreparedQuery::new(entry, closure, remarks, limits.clone(), self.usual_budget()))
     }
 

@@ -30,7 +30,7 @@ struct TranslationOptions {
     /// For nat: what becomes of domains and ranges [default: vocabulary]
     #[arg(long)]
     signatures: Option<SignatureMode>,
-    /// For nat: refuse input outside RDFS-, and list the triples
+    /// For nat: refuse input that it cannot carry as plain conceptual graphs, and list the triples
     #[arg(long)]
     strict: bool,
     /// For nat: leave out the triples that do not fit, which otherwise stay as a graph of their own

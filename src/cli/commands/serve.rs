@@ -18,8 +18,11 @@ const DEFAULT_TIMEOUT: Duration = Duration::from_secs(30);
 
 /// Answer SPARQL over HTTP, with a page that shows why each answer holds (default regime: rhodf)
 #[derive(Args)]
-#[command(after_help = "--timeout is for each request here, and is 30 seconds unless given.\n\n\
-                        Example:\n  rdfhom serve examples/museum.ttl --bind 127.0.0.1:0 --watch")]
+#[command(
+    after_help = "--timeout is for each request here, gives status 503, and is 30 seconds unless given.\n\
+                        --output, --json and --strategy play no part.\n\n\
+                        Example:\n  rdfhom serve examples/museum.ttl --bind 127.0.0.1:0 --watch"
+)]
 pub(crate) struct Serve {
     /// The files, which are merged
     #[arg(required = true, value_name = "FILE")]

@@ -62,6 +62,9 @@ function proofOf({ lines, left_out, picture, is_partial }) {
   });
   const note = (text) => element("p", "faint", text);
   const shown = [element("h2", "", "Proof"), element("ul", "", ...items)];
+  if (!lines.length && is_partial) {
+    return [note("This answer comes from a subquery. Ask that by itself to see its proof.")];
+  }
   if (!lines.length) shown.push(note("This answer rests on no triple."));
   if (left_out) shown.push(note(`${count(left_out, "more line")} of the proof are not shown.`));
   if (is_partial) shown.push(note("This is one match. The answer also rests on a group, a subquery or MINUS."));

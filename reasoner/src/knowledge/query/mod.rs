@@ -59,6 +59,14 @@ impl Entry {
         }
     }
 
+    /// A remark on each name that `terms` lacks. The nearest name would take a pass over the data.
+    pub(crate) fn names_missing_from(&self, terms: &Dictionary) -> Vec<Remark> {
+        unknown_names(
+            self.names().iter().filter(|name| terms.get_iri(name).is_none()).collect(),
+            &[],
+        )
+    }
+
     fn add_to(&self, interest: &mut Interest) {
         if let Some(plan) = &self.plan {
             interest.add_pattern(&plan.terms, &plan.pattern);

@@ -30,7 +30,8 @@ pub(crate) struct Map {
     /// Whether IRIs and literals stay as vertices [default: fixed]
     #[arg(long)]
     vertices: Option<Moving>,
-    /// p, p1, p2 or p3, with + if every predicate of the target must be reached
+    /// What else the target may say with a mapped predicate: from p (anything) to p1 (nothing),
+    /// or p2 or p3; with + every predicate of the target must be reached
     #[arg(long, default_value = "p")]
     bound: Bound,
     /// A bound of its own for one predicate, as in foaf:name=p2; may be repeated
