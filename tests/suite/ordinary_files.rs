@@ -47,7 +47,8 @@ const READERS: &[Reader] = &[
     (
         "csv",
         "exchange --source FILE --mapping rules.dlgp --shapes shapes.shex",
-        "id,name\n1,tea\n2,\"café\n¦noir\"\n",
+        // A line break in quotes is data, and so would differ with the file's.
+        "id,name\n1,tea\n2,\"café, ¦noir\"\n",
     ),
     (
         "ttl",
@@ -144,8 +145,7 @@ fn forms(extension: &str, text: &str) -> Vec<Form> {
         .map(String::from);
     let others =
         [format!("in/t.{}", extension.to_uppercase()), format!("mes données/t.{extension}")];
-    // A table takes its name from its file.
-    let piped = (extension != "csv").then(|| "-".to_owned());
+    let piped = ["-".to_owned()];
     forms.extend(
         names
             .into_iter()
