@@ -4,6 +4,7 @@ import decimal
 import multiprocessing
 import pickle
 import random
+import signal
 import threading
 import time
 
@@ -160,9 +161,11 @@ def test_a_spent_budget_is_an_exception():
 
 def test_a_long_call_lets_other_threads_run_and_obeys_an_interrupt():
     store = store_of(NUMBERS)
+    # A job that a shell starts in the background ignores the signal.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Timer(0.2, _thread.interrupt_main).start()
     with pytest.raises(KeyboardInterrupt):
-        store.query(ENDLESS)
+        store.query(ENDLESS, timeout=60)
     assert store.query("ASK { :s1 :n 1 }")
 
 
