@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
-use rdfhom::{Format, Input, Knowledge, ReadReport, Reader};
+use rdfhom::{Format, Input, Knowledge, ReadOptions, ReadReport, Reader};
 
 use crate::call::Call;
 use crate::error::Error;
@@ -42,7 +42,8 @@ pub(crate) struct Sources {
 impl Sources {
     /// Merges them.
     pub(crate) fn read(self, options: &Options, call: &mut Call) -> Result<Knowledge, Error> {
-        self.read_with(Reader::new(options.reading()?), options, call)
+        let reading = options.reading()?;
+        self.read_with(Reader::new(reading.clone()), &reading, options, call)
     }
 
     /// The same for a question about `premise`, of which no named graph is left out.
@@ -55,14 +56,14 @@ impl Sources {
         let mut reading = options.reading()?;
         reading.graph = None;
         reading.graphs = rdfhom::Graphs::Merged;
-        Ok(self
-            .read_with(Reader::new(reading).with_vocabulary_of(premise), options, call)?
-            .without_named_graphs())
+        let reader = Reader::new(reading.clone()).with_vocabulary_of(premise);
+        Ok(self.read_with(reader, &reading, options, call)?.without_named_graphs())
     }
 
     fn read_with(
         self,
         mut reader: Reader,
+        reading: &ReadOptions,
         options: &Options,
         call: &mut Call,
     ) -> Result<Knowledge, Error> {
@@ -97,7 +98,6 @@ impl Sources {
         for (name, report) in &reports {
             call.warnings.extend(losses(report).map(|loss| format!("{name}: {loss}")));
         }
-        let reading = options.reading()?;
         let faults = Vec::from_iter(all.iter().flat_map(|graph| &graph.get().faults));
         match faults.first() {
             Some(first) if reading.skip_invalid || reading.lenient => {

@@ -97,3 +97,10 @@ def test_options_for_reading_apply_to_graphs_in_memory():
         rdfhom.Store(graph)
     with pytest.warns(UserWarning, match="1 bad statements"):
         assert len(rdfhom.Store(graph, skip_invalid=True)) == 1
+
+
+def test_a_claim_in_memory_is_read_whole_whatever_graph_is_picked():
+    claim = [("<urn:a>", "<urn:b>", "<urn:c>", "<urn:other>")]
+    picked = {"graph": "http://example.org/reports/confirmed"}
+    assert not rdfhom.entails("examples/reports.trig", claim, **picked)
+    assert not rdfhom.Store("examples/reports.trig", **picked).entails(claim)
